@@ -1,4 +1,4 @@
-# Three plates after the CFD sweeps of Morales Ramírez (UNAM, 2013), over the same flows of water.
+# Three plates after the CFD sweeps of Morales Ramírez (UNAM, 2013), over its lower flows of water.
 # benchmarks/spaced_plates.py sets the results beside that source's.
 name: spaced-plates
 plates:
