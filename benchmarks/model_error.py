@@ -1,4 +1,4 @@
-"""Fit the LES's mesh bias and k-ε's model error to results/les, and judge both. Solves nothing.
+"""Fit the LES's mesh bias and k-ε's model error to the atlas's points, and judge both.
 
     python benchmarks/model_error.py [--write]
 
@@ -12,15 +12,17 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from les_points import FOLDER, PRANDTL, SETS, TRAINING, les, training_pairs
+from les_points import FOLDER, PRANDTL, TRAINING, les, steady
 from scipy.stats import t as student
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
 from solving import stored, table
 
+from platecal.cfd.cell.regimes import TRANSITIONAL_BELOW
 from platecal.cfd.records import CellResult
 from platecal.inputs.files import write_atomic
+from platecal.workflow.atlas.flow_list import listed_points, shipped_flow_list
 from platecal.workflow.corrections import les_bias, model_error
 from platecal.workflow.corrections.les_bias import Bias, LesBias, relative_cell_size
 from platecal.workflow.corrections.model_error import GaussianProcess, ModelError, features
@@ -45,32 +47,58 @@ class Pair(NamedTuple):
         return self.les.point.plate
 
 
+def atlas_les() -> list[CellResult]:
+    """Every LES of the atlas whose mesh bias has set in, on whichever mesh."""
+    points = listed_points(shipped_flow_list())
+    wanted = [p for p in points if p.model == "les" and p.re >= les_bias.ONSET_RE[1]]
+    results = [stored(point, FOLDER) for point in wanted]
+    return [result for result in results if result and result.usable]
+
+
 def load_pairs() -> list[Pair]:
+    """The finest LES of each flow at the usual Prandtl numbers."""
+    usual = [result for result in atlas_les() if result.point.prandtl == PRANDTL]
+    finest = {
+        (result.point.plate, result.point.re): result
+        for result in sorted(usual, key=lambda result: result.answer.cells)
+    }
     pairs = []
-    for les_point, steady_point in training_pairs():
-        resolved, steady = stored(les_point, FOLDER), steady_point and stored(steady_point, FOLDER)
-        if resolved and resolved.usable:
-            is_rans = steady and steady.usable and steady.answer.model == "k-epsilon"
-            pairs.append(Pair(resolved, steady if is_rans else None))
+    for (plate, re), resolved in sorted(
+        finest.items(), key=lambda item: (label(item[0][0]), item[0][1])
+    ):
+        default = stored(steady(plate, re), FOLDER) if re >= TRANSITIONAL_BELOW else None
+        is_rans = default and default.usable and default.answer.model == "k-epsilon"
+        pairs.append(Pair(resolved, default if is_rans else None))
     return pairs
 
 
 def refinements(results: list[CellResult]) -> np.ndarray:
-    """A row for each pair of meshes: both sizes, and the changes in ln f and ln Nu, with noise."""
-    rows = []
+    """For each pair of meshes: both sizes, the changes in ln f and ln Nu with noise, the plate."""
+    rows, plates = [], [result.point.plate for result in results]
     for result in results:
         column = 1 + result.point.prandtl.index(model_error.REFERENCE_PRANDTL)
         for coarser, finer in pairwise(result.levels):
             change = np.log(finer.values / coarser.values)
             noise = np.hypot(finer.standard_errors, coarser.standard_errors)
             sizes = [relative_cell_size(result.point, level) for level in (coarser, finer)]
-            rows.append([*sizes, change[0], noise[0], change[column], noise[column]])
+            plate = plates.index(result.point.plate)
+            rows.append([*sizes, change[0], noise[0], change[column], noise[column], plate])
     return np.array(rows)
+
+
+def between_groups(values: np.ndarray, groups: np.ndarray) -> float:
+    """The standard deviation between groups, by one-way random-effects analysis of variance."""
+    _, group, counts = np.unique(groups, return_inverse=True, return_counts=True)
+    means, total = np.bincount(group, values) / counts, len(values)
+    within = np.sum((values - means[group]) ** 2) / (total - len(counts))
+    between = counts @ (means - values.mean()) ** 2 / (len(counts) - 1)
+    usual_count = (total - counts @ counts / total) / (len(counts) - 1)
+    return np.sqrt(max(between - within, 0) / usual_count)
 
 
 def fit_bias(results: list[CellResult]) -> LesBias:
     """The mean and the scatter of the coefficients that the changes between meshes imply."""
-    coarser, finer, *columns = refinements(results).T
+    coarser, finer, *columns, plates = refinements(results).T
     order, biases = np.mean(ORDERS), []
     step = coarser**order - finer**order
     for change, noise in columns[:2], columns[2:]:
@@ -84,6 +112,7 @@ def fit_bias(results: list[CellResult]) -> LesBias:
                 coefficient=each.mean(),
                 shared_error=np.hypot(quantile * scatter / np.sqrt(len(each)), np.ptp(means) / 2),
                 plate_error=quantile * between_points,
+                between_plates=quantile * between_groups(each, plates),
             )
         )
     return LesBias(
@@ -213,9 +242,7 @@ def describe(rows: list[LeftOut], bias: LesBias, factors: tuple[float, float]) -
 
 
 def fitted_models() -> tuple[LesBias, ModelError, list[LeftOut]]:
-    pairs = load_pairs()
-    finer = [result for point in SETS["fine"] if (result := stored(point, FOLDER))]
-    bias = fit_bias([pair.les for pair in pairs] + [result for result in finer if result.usable])
+    pairs, bias = load_pairs(), fit_bias(atlas_les())
     rows = leave_plates_out(pairs, bias)
     return bias, train(pairs, bias, coverage_factors(rows)), rows
 
@@ -229,7 +256,8 @@ def main() -> None:
     for name, each in ("Nu", bias.nusselt), ("f", bias.friction):
         print(
             f"{name}: {each.coefficient:.3f} ± {each.shared_error:.3f}, "
-            f"and ± {each.plate_error:.3f} between points"
+            f"and ± {each.plate_error:.3f} between points, "
+            f"± {each.between_plates:.3f} between plates"
         )
     print(f"The two have a correlation coefficient of {bias.correlation:.2f}.")
     print(f"At Pr {PRANDTL}, Nu's differs by {np.round(bias.prandtl_offsets, 3)}.")

@@ -8,8 +8,9 @@ from pathlib import Path
 from platecal.cfd.cell.jobs import solve_cell
 from platecal.cfd.records import CellPoint, CellResult
 from platecal.inputs.data import data_folder
+from platecal.workflow.atlas.solving import stored_result
 from platecal.workflow.paths import RunFolder
-from platecal.workflow.point_files import load_result, save_result
+from platecal.workflow.point_files import save_result
 
 RESULTS = RunFolder(data_folder("results"))
 
@@ -51,6 +52,5 @@ def table(header: list[str], rows: list[list[object]]) -> str:
 
 
 def stored(point: CellPoint, out: Path) -> CellResult | None:
-    """The point's result, if it is one of the library's or has been solved into `out`."""
-    paths = [folder.result(point.key) for folder in (RESULTS, RunFolder(out))]
-    return next((load_result(path) for path in paths if path.exists()), None)
+    """The point's result, if it is the library's or the atlas's, or has been solved into `out`."""
+    return stored_result(point, [RESULTS.root, RESULTS.root / "atlas", out])

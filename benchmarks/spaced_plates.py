@@ -25,7 +25,8 @@ LENGTH, FLOW = 0.3, 3.0
 
 
 def at(re, solved_re, values):
-    """Interpolate on logarithms. The source's ends lie within 2 % of ours."""
+    """Interpolate on logarithms, no more than 2 % beyond the ends."""
+    assert 0.98 * min(solved_re) < re < 1.02 * max(solved_re)
     return float(np.exp(np.interp(np.log(re), np.log(solved_re), np.log(values))))
 
 
@@ -46,8 +47,8 @@ def main() -> int:
             sys.exit(f"{plate.label} failed: {failed[0].notes[-1]}")
         theirs, answers = sweeps[plate.pattern], [result.answer for result in results]
         nusselt = [
-            f"{at(re, study.reynolds, [each.nusselt[0] for each in answers]):.0f} / {other:.0f}"
-            for re, other in zip(theirs.Re, theirs.Nu, strict=True)
+            f"{answer.nusselt[0]:.0f} / {at(re, theirs.Re, theirs.Nu):.0f}"
+            for re, answer in zip(study.reynolds, answers, strict=True)
         ]
         re = FLOW * float((theirs.Re / theirs.flow_m3_h).mean())
         diameter = plate.hydraulic_diameter
@@ -56,7 +57,7 @@ def main() -> int:
         drop = friction * LENGTH / diameter * water.density * velocity**2 / 2
         shape = [f"`{plate.label}`", f"{plate.enlargement:.3f}", f"{diameter * 1e3:.1f}"]
         rows.append([*shape, *nusselt, f"{drop:,.0f} / {PRESSURE_DROPS[plate.pattern]:,}"])
-    flows = [f"Nu at Re {re:,.0f}" for re in sweeps["chevron"].Re.round(-2)]
+    flows = [f"Nu at Re {re:,.0f}" for re in study.reynolds]
     print(table(["Plate", "φ", "Dh, mm", *flows, "Δp, Pa"], rows))
     print("Each pair is ours / the source's.")
     return 0

@@ -14,62 +14,13 @@ import numpy as np
 from matplotlib import colormaps
 from solving import RESULTS, table
 
-from platecal import InputError, evaluate
+from platecal import evaluate
 from platecal.correlations.library import find_entry
-from platecal.correlations.published.registry import PUBLISHED
 from platecal.inputs.files import write_atomic
 from platecal.report.page import figure_png, new_figure
 from platecal.workflow.outputs.entries import StudyResults
 
-ANGLES, PR = (30, 45, 60), 5
-# These repeat another, or are not for chevrons of this corrugation.
-LEFT_OUT = ("martin-1999", "wang-sunden", "flat", "generic", "focke")
-COMPARED = [name for name in PUBLISHED if name not in LEFT_OUT]
-PORT_DISTANCE = 0.6
-COLOURS = (*colormaps["tab10"].colors, "navy")
-
-
-def published(name: str, angle: float, re: float) -> dict[str, float]:
-    """Its values, where it claims to hold at this angle and Re."""
-    plate = find_entry(f"chevron-{angle}").geometry
-    keys = {"enlargement": plate.enlargement, "depth": plate.depth, "port_distance": PORT_DISTANCE}
-    try:
-        found = evaluate(name, re, PR, angle=angle, **keys)
-    except InputError:
-        return {}
-    if any("limit of" in warning for warning in found.warnings):
-        return {}
-    return {key: value for key in ("Nu", "f_darcy") if (value := getattr(found, key))}
-
-
-def beside_published() -> str:
-    figure = new_figure(12, 7.5)
-    panels = figure.subplots(2, len(ANGLES), sharex=True, sharey="row")
-    numbers = np.geomspace(10, 40_000, 60)
-    ratios = {name: {} for name in COMPARED}
-    for angle, column in zip(ANGLES, panels.T, strict=True):
-        ours = [evaluate(f"chevron-{angle}", re, PR) for re in numbers]
-        theirs = {name: [published(name, angle, re) for re in numbers] for name in COMPARED}
-        for key, axes in zip(("Nu", "f_darcy"), column, strict=True):
-            own = np.array([getattr(each, key) for each in ours])
-            for colour, name in zip(COLOURS, COMPARED, strict=False):
-                values = np.array([each.get(key, np.nan) for each in theirs[name]])
-                axes.loglog(numbers, values, color=colour, lw=1.2, label=name)
-                if len(known := (own / values)[np.isfinite(values) & (numbers >= 500)]):
-                    ratios[name][key, angle] = f"{known.min():.2f}–{known.max():.2f}"
-            band = np.array([getattr(each, f"{key}_band") for each in ours])
-            axes.fill_between(numbers, *band.T, color="black", alpha=0.15, lw=0)
-            axes.loglog(numbers, own, color="black", lw=2, label="platecal, with its 95 % band")
-            axes.grid(alpha=0.3)
-        column[0].set_title(f"chevron-{angle}")
-        column[1].set_xlabel("Re")
-    panels[0, 0].set_ylabel(f"Nu at Pr {PR}")
-    panels[1, 0].set_ylabel("Darcy f")
-    figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
-    write_atomic(RESULTS.root / "figures" / "published.png", figure_png(figure))
-    columns = [(key, angle) for key in ("Nu", "f_darcy") for angle in ANGLES]
-    header = ["Ours over", *(f"{key.split('_')[0]}, {angle}°" for key, angle in columns)]
-    return table(header, [[name, *(ratios[name].get(c, "") for c in columns)] for name in COMPARED])
+PR = 5
 
 
 def models(outcome: StudyResults) -> str:
@@ -131,7 +82,7 @@ def laws(outcome: StudyResults) -> str:
     rows = []
     for plate in outcome.study.plates:
         entry = find_entry(plate.label)
-        bands = [evaluate(plate.label, re, PR) for re in (30, 500, 5000, 40_000)]
+        bands = [evaluate(entry.correlation(), re, PR) for re in (30, 500, 5000, 40_000)]
         widths = [
             ", ".join(
                 f"{50 * np.ptp(getattr(b, f'{key}_band')) / getattr(b, key):.0f}" for b in bands
@@ -142,17 +93,6 @@ def laws(outcome: StudyResults) -> str:
         rows.append([plate.label, formulas[0], widths[0], formulas[1], widths[1]])
     band = "± % at Re 30, 500, 5,000, 40,000"
     text = table(["Entry", "Turbulent Nu", band, "Turbulent f", "± %"], rows)
-    if family := outcome.study.family:
-        left_out = find_entry(family).left_out
-        rows = [
-            [f"{x.angle:g}°", f"{np.expm1(x.nusselt):.0%}", f"{np.expm1(x.friction):.0%}"]
-            for x in left_out
-        ]
-        text += "\n" + table(["Angle left out", "Largest error in Nu", "In f"], rows)
-        error = find_entry(family).angle_error
-        anchored = np.array(error.re) < 1.01 * max(outcome.curves[1].anchored_at)
-        worst = [np.expm1(max(np.array(q)[anchored])) for q in (error.nusselt, error.friction)]
-        text += f"\nWithin the anchors: Nu {worst[0]:.0%}, f {worst[1]:.0%}.\n"
     seconds = sum(result.cpu_seconds for _, result in outcome.results())
     return f"{text}\n{len(outcome.results())} flows, {seconds / 3600:.1f} core-hours.\n"
 
@@ -162,7 +102,7 @@ def against_band(path: Path) -> str:
         points = [{key: float(value) for key, value in row.items()} for row in csv.DictReader(file)]
     rows, deviations, inside = [], [], {"Nu": 0, "f_darcy": 0}
     for point in (point for point in points if point["Re"] >= 500):
-        ours = evaluate(f"chevron-{point['angle_deg']:g}", point["Re"], point["Pr"])
+        ours = evaluate("chevron", point["Re"], point["Pr"], angle=point["angle_deg"])
         deviations.append(abs(ours.Nu / point["Nu_median"] - 1))
         row = [f"{point['angle_deg']:g}°", f"{point['Re']:,.0f}"]
         for key in inside:
@@ -181,17 +121,18 @@ def against_band(path: Path) -> str:
 
 
 def against_demo(folder: Path) -> str:
-    """The entries of a study with no options, over the shipped ones, across their range of Re."""
+    """The entries of a study with no options, over the atlas, across their range of Re."""
     rows = []
     for path in sorted((folder / "library").glob("*.json")):
         entry = find_entry(path)
         re, pr = np.geomspace(*entry.re_range, 9), entry.pr_range[0]
-        own, shipped = evaluate(path, re, pr), evaluate(entry.name, re, pr)
+        own = evaluate(path, re, pr)
+        shipped = evaluate(entry.geometry.pattern, re, pr, angle=entry.geometry.angle)
         ratios = (own.Nu / shipped.Nu, own.f_darcy / shipped.f_darcy)
         half_width = 50 * np.ptp(own.Nu_band, axis=0) / own.Nu
         spans = [f"{each.min():.2f}–{each.max():.2f}" for each in ratios]
         rows.append([entry.name, *spans, f"± {half_width.min():.0f} to {half_width.max():.0f} %"])
-    return table(["Plate", "Nu over the shipped entry's", "f", "Band of Nu"], rows)
+    return table(["Plate", "Nu over the atlas's", "f", "Band of Nu"], rows)
 
 
 def main() -> None:
@@ -202,7 +143,6 @@ def main() -> None:
     outcome = StudyResults(RESULTS)
     for part in (laws, models, edges):
         print(part(outcome))
-    print(beside_published())
     if options.band:
         print(against_band(options.band))
     if options.demo:

@@ -84,9 +84,10 @@ def reduction() -> None:
 def published() -> None:
     cell, rows = platecal.find_correlation("chevron"), []
     whole = WholePlateCorrelation(cell, Ports(0.05))
-    for angle, re in product((30, 45, 60), (1000, 5000)):
+    # Wavelengths of 3 and of 4 depths.
+    for enlargement, angle, re in product((1.234, 1.14), (30, 45, 60), (1000, 5000)):
         channel = Channel(
-            angle=angle, enlargement=1.234, depth=0.003, width=0.163, port_distance=0.392
+            angle=angle, enlargement=enlargement, depth=0.003, width=0.163, port_distance=0.392
         )
         others = [platecal.find_correlation(name).friction(re, channel) for name in PUBLISHED]
         f, share = whole.friction_parts(re, channel)
@@ -94,9 +95,19 @@ def published() -> None:
         heat = whole.nusselt(re, 5, channel) / cell.nusselt(re, 5, channel)
         values = [f"{each:.2f}" for each in (cell.friction(re, channel), f, *others)]
         rows.append(
-            [f"{angle}°, {re:,}", *values, "yes" if inside else "no", f"{share:.0%}", f"{heat:.2f}"]
+            [
+                f"{enlargement}",
+                f"{angle}°, {re:,}",
+                *values,
+                "yes" if inside else "no",
+                f"{share:.0%}",
+                f"{heat:.2f}",
+            ]
         )
-    show(["β, Re", "Cell", "Whole plate", *PUBLISHED, "Inside", "Spreading", "Factor on Nu"], rows)
+    show(
+        ["φ", "β, Re", "Cell", "Whole plate", *PUBLISHED, "Inside", "Spreading", "Factor on Nu"],
+        rows,
+    )
 
 
 class SameMeshCell(Correlation):

@@ -21,8 +21,10 @@ from platecal.cli.main import build_app, main
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 APP = typer.main.get_command(build_app())
-TOO_SLOW = {"demo", "run", "regenerate", "doctor"}
-NEEDS_READERS_FILE = re.compile(r"cannot read|no such file|(is called|has no entry) 'my-", re.I)
+TOO_SLOW = {"demo", "run", "regenerate", "doctor", "design"}
+NEEDS_READERS_FILE = re.compile(
+    r"cannot read|no such file|my-run holds no|(is called|has no entry) 'my-", re.I
+)
 
 
 def commands(group=APP, words=()):
@@ -54,7 +56,7 @@ def parse(words, command=APP):
 
 def try_out(words, capsys):
     parse(words)
-    if words[0] in TOO_SLOW and "--dry-run" not in words:
+    if (words[0] in TOO_SLOW or words[:2] == ["atlas", "build"]) and "--dry-run" not in words:
         return
     status, error = main(words), capsys.readouterr().err
     if status == 2 and "--force" in error:
@@ -97,7 +99,7 @@ def test_the_python_of_a_page(page, checkout):
     names = {"platecal": platecal}
     for code in re.findall(r"(?ms)^```python\n(.*?)^```", page.read_text(encoding="utf-8")):
         check_calls(code)
-        if "platecal" in code and not re.search(r"run_study", code):
+        if "platecal" in code and not re.search(r"run_study|platecal\.design", code):
             try:
                 exec(code, names)
             except (platecal.InputError, FileNotFoundError) as error:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from platecal.plates.plate import load_plate as load_plate
     from platecal.rating.calibration.calibrate import calibrate as calibrate
     from platecal.rating.compare import compare_duty as compare_duty
+    from platecal.rating.design.search import design as design
     from platecal.rating.duty.duty import Duty as Duty
     from platecal.rating.duty.duty import example_duty as example_duty
     from platecal.rating.duty.duty import load_duty as load_duty
@@ -31,6 +32,8 @@ if TYPE_CHECKING:
     from platecal.rating.sweep import Sweep as Sweep
     from platecal.rating.sweep import sweep as sweep
     from platecal.report.datasheet_page import datasheet_html as datasheet_html
+    from platecal.report.design_files import save_designs as save_designs
+    from platecal.report.explorer.page import explorer_html as explorer_html
     from platecal.report.sweep_plot import sweep_figure as sweep_figure
     from platecal.workflow.run import run_study as run_study
     from platecal.workflow.study import Study as Study
@@ -51,12 +54,15 @@ _MODULES = {
     "plates.plate": ("Plate", "load_plate"),
     "rating.calibration.calibrate": ("calibrate",),
     "rating.compare": ("compare_duty",),
+    "rating.design.search": ("design",),
     "rating.duty.duty": ("Duty", "example_duty", "load_duty"),
     "rating.rate": ("rate", "rate_many"),
     "rating.results": ("Rating", "Sizing"),
     "rating.sizing": ("size",),
     "rating.sweep": ("Sweep", "sweep"),
     "report.datasheet_page": ("datasheet_html",),
+    "report.design_files": ("save_designs",),
+    "report.explorer.page": ("explorer_html",),
     "report.sweep_plot": ("sweep_figure",),
     "workflow.run": ("run_study",),
     "workflow.study": ("Study", "load_study"),

@@ -31,6 +31,9 @@ def test_an_exported_whole_plate_gives_the_raters_friction_and_nu(tmp_path):
     out = ["--format", "python", "--out", str(tmp_path / "plate.py"), "--port-layout", "Diagonal"]
     assert main(["export", "chevron", "--angle", "33", *flags, *out]) == 0
     module = runpy.run_path(str(tmp_path / "plate.py"))
+    text = " ".join((tmp_path / "plate.py").read_text().replace("#", "").split())
+    stated = float(text.split("rater within ")[1].split("%")[0]) / 100
+    assert stated < 0.05
     pack = PLATE | {
         "correlation": "chevron",
         "angle": 33,
@@ -39,8 +42,8 @@ def test_an_exported_whole_plate_gives_the_raters_friction_and_nu(tmp_path):
     }
     duty = example_duty("demo").changed(pack | {"hot.outlet": None})
     hot = rate_many(duty, {"hot.flow": np.array([0.02, 0.3, 2.0])}).hot
-    assert [module["friction"](re) for re in hot.Re] == pytest.approx(hot.f_darcy, rel=0.015)
-    assert [module["nusselt"](re, hot.Pr[0]) for re in hot.Re] == pytest.approx(hot.Nu, rel=0.015)
+    assert [module["friction"](re) for re in hot.Re] == pytest.approx(hot.f_darcy, rel=stated)
+    assert [module["nusselt"](re, hot.Pr[0]) for re in hot.Re] == pytest.approx(hot.Nu, rel=stated)
 
 
 @pytest.mark.parametrize("form", ["csv", "xlsx", "latex", "modelica", "ees", "tespy"])

@@ -6,7 +6,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from platecal.cli.compare_duty import compare_duty
-from platecal.cli.evaluate import AngleOption, EnlargementOption, WidthOption, option_value
+from platecal.cli.evaluate import (
+    AngleOption,
+    DepthOption,
+    EnlargementOption,
+    WavelengthOption,
+    WidthOption,
+    option_value,
+)
 from platecal.cli.output import print_json, warn
 from platecal.cli.rate import UnitsOption, UnitSystem, check_output
 from platecal.inputs.errors import InputError
@@ -19,14 +26,17 @@ def command(
     subjects: Annotated[
         list[str],
         typer.Argument(
-            help="Correlations, such as chevron-60 cupcake martin@45; or a duty file, then "
-            "correlations or plate files."
+            help="Correlations, such as chevron@60:3.7 cupcake martin@45, with an angle after @ "
+            "and a wavelength in depths after a colon; or a duty file, then correlations or plate "
+            "files."
         ),
     ],
     re: Annotated[float | None, typer.Option(help="Re of the first one. Default: 2000.")] = None,
     pr: Annotated[float | None, typer.Option(help="Prandtl number. Default: 5.")] = None,
     angle: AngleOption = None,
     enlargement: EnlargementOption = None,
+    wavelength: WavelengthOption = None,
+    depth: DepthOption = None,
     width: WidthOption = None,
     units: UnitsOption = UnitSystem.si,
     html: Annotated[Path | None, typer.Option(help="Also write a page here.")] = None,
@@ -52,10 +62,10 @@ def command(
     if plot is not None:
         check_figure_path(plot, overwrite=force)
     if _is_duty(first := Path(subjects[0])):
-        if (re, pr, angle, enlargement, width) != (None,) * 5:
+        if (re, pr, angle, enlargement, wavelength, depth, width) != (None,) * 7:
             raise InputError(
                 "a duty sets its own flow and plate; leave out --re, --pr, --angle, "
-                "--enlargement and --width"
+                "--enlargement, --wavelength, --depth and --width"
             )
         if plot is not None:
             raise InputError(
@@ -73,6 +83,8 @@ def command(
         angle=option_value("--angle", angle, "deg"),
         enlargement=enlargement,
         width=option_value("--width", width, "m"),
+        wavelength=option_value("--wavelength", wavelength, "m"),
+        depth=option_value("--depth", depth, "m"),
     )
     if html is not None:
         write_atomic(html, comparison_page(comparison), overwrite=force)

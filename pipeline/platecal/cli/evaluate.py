@@ -21,6 +21,11 @@ AngleOption = Annotated[
 EnlargementOption = Annotated[
     float | None, typer.Option("--enlargement", help="Developed over projected area.")
 ]
+WavelengthOption = Annotated[
+    str | None,
+    typer.Option("--wavelength", help="From ridge to ridge, such as '9 mm', with --depth."),
+]
+DepthOption = Annotated[str | None, typer.Option("--depth", help="Pressing depth, such as '3 mm'.")]
 WidthOption = Annotated[
     str | None, typer.Option("--width", help="Plate width, such as '300 mm', for edge effects.")
 ]
@@ -55,7 +60,8 @@ def command(
     angle: AngleOption = None,
     enlargement: EnlargementOption = None,
     width: WidthOption = None,
-    depth: Annotated[str | None, typer.Option(help="Pressing depth, such as '3 mm'.")] = None,
+    wavelength: WavelengthOption = None,
+    depth: DepthOption = None,
     port_distance: Annotated[
         str | None, typer.Option(help="Distance between the ports, such as '1.2 m'.")
     ] = None,
@@ -70,6 +76,7 @@ def command(
     \b
     Example:
       platecal eval martin --re 2000 --pr 5 --angle 60
+      platecal eval chevron --re 2000 --pr 5 --angle 60 --wavelength "9.5 mm" --depth "2.5 mm"
       platecal eval chevron-60 --re 100:10000 --pr "3, 7" --plot curves.pdf
     """
     from platecal import display
@@ -81,6 +88,7 @@ def command(
         "angle": option_value("--angle", angle, "deg"),
         "enlargement": enlargement,
         "width": option_value("--width", width, "m"),
+        "wavelength": option_value("--wavelength", wavelength, "m"),
         "depth": option_value("--depth", depth, "m"),
         "port_distance": option_value("--port-distance", port_distance, "m"),
     }
@@ -97,11 +105,23 @@ def command(
         _print_point(result)
     else:
         _print_table(result)
+    if plate := _assumed_plate(correlation, keywords):
+        print(f"  for a wavelength of {plate:g} depths (assumed; give --wavelength and --depth)")
     if result.width is not None:
         assumed = "" if width else " (assumed; change it with --width)"
         print(f"  for a plate {result.columns()['width'][0] * 1e3:.4g} mm wide{assumed}")
     if plot is not None:
         print(f"Saved {plot}")
+
+
+def _assumed_plate(correlation: str, keywords: dict[str, Any]) -> float | None:
+    """The wavelength in depths that an atlas took, where none was given."""
+    from platecal.correlations.library import find_atlas, find_published
+
+    if keywords["wavelength"] or keywords["enlargement"] or find_published(correlation):
+        return None
+    atlas = find_atlas(correlation)
+    return atlas.scope.default_wavelength if atlas else None
 
 
 def _points(re: str, pr: str, default_count: int) -> tuple[Any, Any]:

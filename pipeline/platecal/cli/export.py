@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from platecal.cli.evaluate import DepthOption, WavelengthOption
 from platecal.cli.output import warn
 
 
@@ -18,6 +19,8 @@ def command(
         str | None, Option(help="The chevron angle from the flow direction, in degrees.")
     ] = None,
     enlargement: Annotated[str | None, Option(help="Developed over projected area.")] = None,
+    wavelength: WavelengthOption = None,
+    depth: DepthOption = None,
     friction: Annotated[str, Option(help="darcy or fanning.")] = "darcy",
     diameter: Annotated[str, Option(help="The length scale: dh (2b/φ) or 2b.")] = "dh",
     area: Annotated[str, Option(help="The area of h: developed or projected.")] = "developed",
@@ -42,12 +45,15 @@ def command(
     \b
     Example:
       platecal export martin --angle 60 --format xlsx --out martin.xlsx
+      platecal export chevron --angle 60 --enlargement 1.16 --format python --out plate.py
     """
     from platecal.export.exporting import export
 
     chosen = {"friction": friction, "diameter": diameter, "area": area, "angle_from": angle_from}
     conventions: dict[str, Any] = {key: value.lower() for key, value in chosen.items()}
     plate: dict[str, Any] = {
+        "wavelength": _length("--wavelength", wavelength),
+        "depth": _length("--depth", depth),
         "width": _length("--width", width),
         "port_distance": _length("--port-distance", port_distance),
         "port_diameter": _length("--port-diameter", port_diameter),

@@ -1,11 +1,14 @@
 """`platecal library`: list, show, add, remove and diff."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from platecal.cli.output import print_json, warn
+
+if TYPE_CHECKING:
+    from platecal.correlations.atlas.stored import Atlas
 
 command = typer.Typer(
     help="""List, show, add, remove and compare library entries.
@@ -58,7 +61,7 @@ def show(correlation: EntryArgument, as_json: Json = False) -> None:
     """
     from platecal.correlations.catalogue import describe_published
     from platecal.correlations.entries.summary import describe_entry
-    from platecal.correlations.library import find_entry, find_published
+    from platecal.correlations.library import find_atlas, find_entry, find_published
 
     if published := find_published(correlation):
         facts = describe_published(published)
@@ -67,10 +70,28 @@ def show(correlation: EntryArgument, as_json: Json = False) -> None:
         else:
             lines = [f"{key}: {text}" for key, text in facts.items() if key != "warnings"]
             print(*lines, *(f"caveat: {text}" for text in facts["warnings"]), sep="\n")
-    elif as_json:
-        print_json(find_entry(correlation).model_dump())
+    elif (atlas := find_atlas(correlation)) is None:
+        entry = find_entry(correlation)
+        print_json(entry.model_dump()) if as_json else print(*describe_entry(entry), sep="\n")
     else:
-        print(*describe_entry(find_entry(correlation)), sep="\n")
+        _show_atlas(atlas, correlation, as_json)
+
+
+def _show_atlas(atlas: "Atlas", name: str, as_json: bool) -> None:
+    """A shipped atlas shares its name with the entry of one wavelength, which is shown too."""
+    from platecal.correlations.atlas.summary import describe_atlas
+    from platecal.correlations.entries.summary import describe_entry
+    from platecal.correlations.library import entry_path, find_entry, shipped_folder
+
+    entry = find_entry(name) if entry_path(name).parent == shipped_folder() else None
+    if as_json:
+        brief = atlas.model_dump(include={"source", "scope", "tools", "method_version"})
+        print_json(entry.model_dump() | {"atlas": brief} if entry else atlas.model_dump())
+        return
+    print(*describe_atlas(atlas), sep="\n")
+    if entry:
+        print("\nThe atlas answers for this name. `regenerate` and `library diff` use this entry:")
+        print(*describe_entry(entry), sep="\n")
 
 
 @command.command()
@@ -87,10 +108,9 @@ def add(
     Example:
       platecal library add my-run/library/my-chevron.json
     """
-    from platecal.correlations.entries.schema import load_entry
-    from platecal.correlations.library import add_entry
+    from platecal.correlations.library import add_entry, find_stored
 
-    loaded = load_entry(entry)
+    loaded = find_stored(entry)
     path = add_entry(loaded, name=name, overwrite=force)
     print(f"Added {name or loaded.name} as {path}")
 

@@ -14,15 +14,26 @@ from platecal.inputs.errors import InputError, RunError
 # group. It imports its heavy parts when called, so that every command starts quickly.
 TASKS = {
     "Get started": {"demo": "demo", "init": "init", "doctor": "doctor"},
-    "Simulate a plate": {"inspect": "inspect_plate", "run": "run", "regenerate": "regenerate"},
+    "Simulate a plate": {
+        "inspect": "inspect_plate",
+        "run": "run",
+        "regenerate": "regenerate",
+        "atlas": "atlas",
+    },
     "Fit a correlation to data": {"fit": "fit", "calibrate": "calibrate"},
     "Use correlations": {
         "eval": "evaluate",
         "compare": "compare",
+        "explore": "explore",
         "export": "export",
         "library": "library",
     },
-    "Rate and design an exchanger": {"rate": "rate", "size": "size", "sweep": "sweep"},
+    "Rate and design an exchanger": {
+        "rate": "rate",
+        "size": "size",
+        "sweep": "sweep",
+        "design": "design",
+    },
 }
 COMMANDS = {name: module for commands in TASKS.values() for name, module in commands.items()}
 

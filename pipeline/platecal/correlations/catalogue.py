@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
+from platecal.correlations.atlas.stored import Atlas
+from platecal.correlations.atlas.summary import describe_scope
 from platecal.correlations.base import Correlation
-from platecal.correlations.entries.schema import Entry, Family, load_entry
+from platecal.correlations.entries.schema import Entry, Family
 from platecal.correlations.entries.summary import describe_range
-from platecal.correlations.library import list_entries
+from platecal.correlations.library import find_stored, list_entries
 from platecal.correlations.published.common import Limit, Published
 from platecal.correlations.published.registry import PUBLISHED
 from platecal.inputs.errors import InputError
@@ -61,7 +63,7 @@ def list_library() -> tuple[list[CatalogueItem], list[str]]:
     warnings = []
     for listed in list_entries():
         try:
-            entry = load_entry(listed.path)
+            entry = find_stored(listed.path)
         except InputError as error:
             warnings.append(str(error))
             continue
@@ -92,7 +94,9 @@ def describe_published(correlation: Correlation) -> dict[str, Any]:
     return facts
 
 
-def _summary(entry: Entry | Family) -> str:
+def _summary(entry: Entry | Family | Atlas) -> str:
+    if isinstance(entry, Atlas):
+        return f"atlas of {describe_scope(entry)}"
     if isinstance(entry, Family):
         plate = f"chevron {entry.angles[0]:g} to {entry.angles[-1]:g} deg"
     elif own := entry.geometry:

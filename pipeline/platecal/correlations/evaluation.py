@@ -1,7 +1,7 @@
 """Evaluate a correlation: Nu and f at given Re and Pr, with their bands and warnings."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from platecal import display
+from platecal.correlations.atlas.shapes import LONGEST, SHORTEST, enlargement_of
 from platecal.correlations.base import Channel, Correlation, Values
 from platecal.correlations.entries.fitted import BandedCorrelation
 from platecal.correlations.evaluation_plot import draw_curves
@@ -157,6 +158,7 @@ def evaluate(
     width: ArrayLike | None = None,
     depth: ArrayLike | None = None,
     port_distance: ArrayLike | None = None,
+    wavelength: ArrayLike | None = None,
 ) -> Evaluation[Any]:
     """Compute the Nusselt number and Darcy's friction factor, with bands and range warnings.
 
@@ -180,6 +182,9 @@ def evaluate(
         The pressing depth b, in m.
     port_distance
         The distance between the ports along the flow in m, for the correlations that need it.
+    wavelength
+        From ridge to ridge, or from cup to cup, in m. With `depth` it sets the enlargement of sine
+        sheets, and either of the two selects the plate from an atlas.
 
     Returns
     -------
@@ -198,16 +203,19 @@ def evaluate(
     75.2
     >>> evaluate("martin", re=[[1000], [2000]], pr=5, angle=[30, 45, 60]).f_darcy.shape
     (2, 3)
+    >>> evaluate("chevron", re=2000, pr=5, angle=60, wavelength=0.0095, depth=0.0025).warnings
+    []
     """
     if not isinstance(correlation, Correlation):
         correlation = find_correlation(correlation)
     lengths = {"width": width, "depth": depth, "port_distance": port_distance}
+    lengths["wavelength"] = wavelength
     given = {"Re": re, "Pr": pr, "angle": angle, "enlargement": enlargement, **lengths}
     geometry = {name: _numbers(name, value) for name, value in given.items() if value is not None}
     shape, index = _common_shape(geometry), _common_index(given)
     reynolds, prandtl = (_required(name, geometry) for name in ("Re", "Pr"))
     check_positive(Re=reynolds, Pr=prandtl, **{name: geometry.get(name) for name in lengths})
-    channel = Channel(**geometry)
+    channel = channel_for(correlation, **geometry)
     warnings = check_corrugation(channel.angle, channel.enlargement)
 
     def shaped(value: Any) -> Any:
@@ -252,6 +260,34 @@ def evaluate(
         Re_range=correlation.reynolds_range(channel) if is_one_plate else None,
         _index=index if index is not None and shape == (len(index),) else None,
     )
+
+
+def channel_for(
+    correlation: Correlation, *, wavelength: Values | None = None, **geometry: Any
+) -> Channel:
+    """Return the `Channel` of `geometry`, with the enlargement that a `wavelength` in m gives."""
+    channel = Channel(**geometry)
+    if wavelength is None:
+        return channel
+    if channel.enlargement is not None:
+        raise InputError("give the wavelength or the enlargement, not both: one sets the other")
+    if channel.depth is None:
+        raise InputError("the wavelength needs the pressing depth too, such as --depth '2.5 mm'")
+    check_positive(wavelength=wavelength, depth=channel.depth)
+    relative = wavelength / channel.depth
+    return replace(channel, enlargement=sine_enlargement(correlation, relative))
+
+
+def sine_enlargement(correlation: Correlation, wavelength: Values) -> Values:
+    """Return φ of sine sheets of the correlation's pattern, for a `wavelength` in depths."""
+    if (bad := _first_outside(wavelength, SHORTEST, LONGEST)) is not None:
+        raise InputError(
+            f"the wavelength is {bad:.3g} depths, outside {SHORTEST:g} to {LONGEST:g}; most plates "
+            "have 2 to 10, so check the units of the wavelength and the depth"
+        )
+    entry = getattr(correlation, "entry", None)
+    plate = getattr(entry, "scope", None) or getattr(entry, "geometry", None)
+    return enlargement_of(wavelength, plate and plate.pattern)
 
 
 def check_positive(**values: Values | None) -> None:

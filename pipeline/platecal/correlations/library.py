@@ -2,11 +2,21 @@
 
 import difflib
 import os
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from platecal.correlations.atlas.correlation import AtlasCorrelation
+from platecal.correlations.atlas.stored import Atlas, save_atlas
 from platecal.correlations.base import Correlation
-from platecal.correlations.entries.schema import Entry, Family, load_entry, save_entry
+from platecal.correlations.entries.schema import (
+    Entry,
+    Family,
+    load_entry,
+    read_stored,
+    save_entry,
+    validated,
+)
 from platecal.inputs.data import data_folder
 from platecal.inputs.errors import InputError
 from platecal.inputs.files import file_stem
@@ -24,6 +34,11 @@ class EntryFile(NamedTuple):
 def shipped_folder() -> Path:
     """Return the folder of the entries that come with platecal."""
     return data_folder("results") / "library"
+
+
+def shipped_atlas_folder() -> Path:
+    """Return the folder of the atlases. Each stands in for the shipped entry of its name."""
+    return data_folder("results") / "atlas" / "library"
 
 
 def user_folder() -> Path:
@@ -44,7 +59,7 @@ def list_entries() -> list[EntryFile]:
 
 
 def find_correlation(name_or_path: str | Path, *, folder: Path | None = None) -> Correlation:
-    """Find a published correlation or a library entry, ready to evaluate.
+    """Find a published correlation, an atlas or a library entry, ready to evaluate.
 
     Parameters
     ----------
@@ -68,7 +83,32 @@ def find_correlation(name_or_path: str | Path, *, folder: Path | None = None) ->
     >>> find_correlation("Martin").name
     'martin'
     """
-    return find_published(name_or_path) or find_entry(name_or_path, folder=folder).correlation()
+    if published := find_published(name_or_path):
+        return published
+    found = find_stored(name_or_path, folder=folder)
+    return AtlasCorrelation(found) if isinstance(found, Atlas) else found.correlation()
+
+
+def find_stored(name_or_path: str | Path, *, folder: Path | None = None) -> Entry | Family | Atlas:
+    """Read what a name or a path stands for: an atlas where there is one, or else an entry."""
+    path = entry_path(name_or_path, folder=folder)
+    if path.parent == shipped_folder() and (shipped_atlas_folder() / path.name).exists():
+        return shipped_atlas(path.stem)
+    data = read_stored(path)
+    kinds = {"atlas": Atlas, "family": Family}
+    return validated(kinds.get(str(data.get("kind")), Entry), data, path)
+
+
+def find_atlas(name_or_path: str | Path) -> Atlas | None:
+    """Return the atlas that a name or a path stands for, or None if that is an entry."""
+    return found if isinstance(found := find_stored(name_or_path), Atlas) else None
+
+
+@cache
+def shipped_atlas(pattern: str) -> Atlas:
+    """Return the atlas of "chevron", "washboard" or "cupcake" that comes with platecal."""
+    path = shipped_atlas_folder() / f"{pattern}.json"
+    return validated(Atlas, read_stored(path), path)
 
 
 def find_published(name: str | Path) -> Correlation | None:
@@ -89,7 +129,8 @@ def find_entry(name_or_path: str | Path, *, folder: Path | None = None) -> Entry
     Returns
     -------
     Entry or Family
-        The stored entry; its method `correlation` gives the form that can be evaluated.
+        The stored entry; its method `correlation` gives the form that can be evaluated. For
+        `chevron`, `washboard` and `cupcake` it is that of one wavelength, and not the atlas.
 
     Raises
     ------
@@ -132,13 +173,15 @@ def entry_path(name_or_path: str | Path, *, folder: Path | None = None) -> Path:
     )
 
 
-def add_entry(entry: Entry | Family, *, name: str | None = None, overwrite: bool = False) -> Path:
+def add_entry(
+    entry: Entry | Family | Atlas, *, name: str | None = None, overwrite: bool = False
+) -> Path:
     """Store an entry in the user's library, so that it can be used by name.
 
     Parameters
     ----------
     entry
-        The entry, as `load_entry` returns it.
+        The entry, as `load_entry` returns it, or an atlas.
     name
         The name to store it under. By default, its own.
     overwrite
@@ -173,7 +216,11 @@ def add_entry(entry: Entry | Family, *, name: str | None = None, overwrite: bool
         )
     path = same[0].path if same else user_folder() / f"{file_stem(name)}.json"
     path.parent.mkdir(parents=True, exist_ok=True)
-    save_entry(entry.model_copy(update={"name": name}), path, overwrite=overwrite)
+    renamed = entry.model_copy(update={"name": name})
+    if isinstance(renamed, Atlas):
+        save_atlas(renamed, path, overwrite=overwrite)
+    else:
+        save_entry(renamed, path, overwrite=overwrite)
     return path
 
 
@@ -214,6 +261,11 @@ def remove_entry(name: str) -> Path:
         copy += 1
         kept = kept.with_name(f"{same[0].name}.{copy}.json")
     return same[0].path.rename(kept)
+
+
+def has_entry(name: str) -> bool:
+    """Whether an entry of the user's, or a shipped one, is called `name`."""
+    return bool(_named(name.strip()))
 
 
 def _named(name: str) -> list[EntryFile]:

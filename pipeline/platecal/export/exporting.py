@@ -34,6 +34,8 @@ def export(
     format: str,
     angle: float | None = None,
     enlargement: float | None = None,
+    wavelength: float | None = None,
+    depth: float | None = None,
     friction: Friction = "darcy",
     diameter: Diameter = "dh",
     area: AreaBasis = "developed",
@@ -60,6 +62,8 @@ def export(
         The chevron angle in degrees, always from the flow direction.
     enlargement : float, optional
         Developed over projected area. A correlation published on 2b needs it.
+    wavelength, depth : float, optional
+        In m, in place of `enlargement`. An atlas is written as a closed form for that plate.
     friction : {"darcy", "fanning"}, default "darcy"
         The friction factor that the file gives.
     diameter : {"dh", "2b"}, default "dh"
@@ -109,7 +113,7 @@ def export(
         port_spacing=port_spacing,
         port_layout=port_layout,
     )
-    subject = find_subject(correlation, angle, enlargement)
+    subject = find_subject(correlation, angle, enlargement, wavelength, depth)
     description = describe(with_scope(subject, dimensions), conventions)
     write_atomic(out, FORMATS[format](description, Path(out).stem), overwrite=overwrite)
     return description.warnings

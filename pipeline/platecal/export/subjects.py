@@ -3,17 +3,21 @@
 import hashlib
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from platecal.correlations.atlas.correlation import AtlasCorrelation
 from platecal.correlations.base import Channel, Correlation
 from platecal.correlations.entries.family import FamilyCorrelation, spline_weights
 from platecal.correlations.entries.fitted import EntryCorrelation
 from platecal.correlations.entries.laws import TRANSITION_EXPONENT, Law
 from platecal.correlations.entries.schema import Entry, Family
+from platecal.correlations.evaluation import channel_for, check_positive
 from platecal.correlations.library import find_correlation
 from platecal.correlations.published.common import Published
+from platecal.export.closed_form import atlas_subject
 from platecal.export.description import Subject
 from platecal.export.formula import Formula, simplified
 from platecal.inputs.errors import InputError
@@ -22,9 +26,13 @@ _LOOKS_LIKE_RADIANS = math.pi / 2
 
 
 def find_subject(
-    correlation: str | Path | Correlation, angle: float | None, enlargement: float | None
+    correlation: str | Path | Correlation,
+    angle: float | None,
+    enlargement: float | None,
+    wavelength: float | None = None,
+    depth: float | None = None,
 ) -> Subject:
-    """Look up `correlation` and fix its channel: `angle` in degrees from the flow, and φ.
+    """Look up `correlation` and fix its channel: `angle` in degrees from the flow, lengths in m.
 
     Raises InputError if it is unknown, or needs a value that is None.
     """
@@ -38,9 +46,14 @@ def find_subject(
             f"the enlargement is {enlargement:g}; developed over projected area is at least 1"
         )
     found = correlation if isinstance(correlation, Correlation) else find_correlation(correlation)
-    channel = Channel(angle=angle, enlargement=enlargement)
+    check_positive(depth=depth)
+    channel = channel_for(
+        found, angle=angle, enlargement=enlargement, wavelength=wavelength, depth=depth
+    )
     if isinstance(found, Published):
         subject = _published(found, channel)
+    elif isinstance(found, AtlasCorrelation):
+        subject = atlas_subject(found, channel)
     elif isinstance(found, EntryCorrelation | FamilyCorrelation):
         subject = _fitted(found, channel)
     else:
@@ -100,7 +113,7 @@ def _fitted(correlation: EntryCorrelation | FamilyCorrelation, channel: Channel)
         # Rounding leaves only its own member at an angle that was simulated.
         weights = [round(float(w), 12) for w in spline_weights(entry.angles, channel.angle)]
         plate["angle"] = channel.angle
-    if (width := correlation.default_width(channel)) is not None:
+    if (width := correlation.default_width(replace(channel, depth=None))) is not None:
         plate["width"] = width
     frictions = [member.friction.law for member in members if member.friction]
     return Subject(

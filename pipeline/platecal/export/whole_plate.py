@@ -117,8 +117,8 @@ def _whole_plate(subject: Subject, width: float, distance: float, ports: Ports) 
 
     scope = (
         f"a whole plate with {ports.layout} ports, and f acts over the port distance. The formulas "
-        f"follow platecal's rater within {max(error, 0.001):.1%}. They leave out the port loss "
-        "and the uneven wall temperature, which lowers U by a few per cent"
+        f"follow platecal's rater within {max(error + subject.tolerance, 0.001):.1%}. They leave "
+        "out the port loss and the uneven wall temperature, which lowers U by a few per cent"
     )
     spacing = width - ports.diameter if ports.spacing is None else ports.spacing
     lengths = {"port_distance": distance, "port_diameter": ports.diameter, "port_spacing": spacing}
@@ -130,7 +130,7 @@ def _whole_plate(subject: Subject, width: float, distance: float, ports: Ports) 
         plate=plate | {"width": width} | lengths,
         nusselt=lambda at, pr: subject.nusselt(at, pr) * heat_factor(at),
         friction=friction,
-        tolerance=2 * error + 1e-3,
+        tolerance=subject.tolerance + 2 * error + 1e-3,
         provenance={"describes": scope} | subject.provenance,
         warnings=without_soft_friction(list(dict.fromkeys(warnings))),
     )

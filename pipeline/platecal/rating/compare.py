@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from platecal.correlations.atlas.correlation import AtlasCorrelation
+from platecal.correlations.base import Channel
 from platecal.correlations.entries.fitted import EntryCorrelation
 from platecal.correlations.entries.parts import Geometry
 from platecal.display import data_frame
@@ -76,7 +78,10 @@ def _with_entry_shape(duty: Duty, subject: CorrelationLike) -> tuple[Duty, list[
     if not isinstance(pack, PlatePack) or str(subject) in TWO_PHASE_NAMES:
         return duty, []
     found = resolve_correlation(subject, "correlation")
-    if not isinstance(found, EntryCorrelation) or (shape := found.entry.geometry) is None:
+    shape = found.entry.geometry if isinstance(found, EntryCorrelation) else None
+    if isinstance(found, AtlasCorrelation) and found.scope.angles is None:
+        shape = found.geometry(Channel())
+    if shape is None:
         return duty, []
     apart = abs((shape.angle or 0) - float(channel_of(pack).angle or 0))
     if shape.pattern == pack.plate.pattern and apart <= SAME_PLATE_ANGLE:

@@ -63,7 +63,7 @@ def size(duty: DutyLike, *, correlation: CorrelationLike | None = None) -> Sizin
 
 def _select_and_rate(duty: Duty) -> tuple[Selection, Rating[float]]:
     """Size as single-phase, unless the target or the exchanger so found changes a phase."""
-    if not _target_changes_phase(duty):
+    if not needs_two_phase(duty):
         selection = _select(duty)
         rating = rate(selection.duty)
         if rating.zones is None:
@@ -76,7 +76,8 @@ def _select_and_rate(duty: Duty) -> tuple[Selection, Rating[float]]:
     return selection, rate(selection.duty)
 
 
-def _target_changes_phase(duty: Duty) -> bool:
+def needs_two_phase(duty: Duty) -> bool:
+    """Whether a stream boils or condenses on the way to the duty's target."""
     if not may_change_phase(duty):
         return False
     if any(is_declared(duty, name) for name in SIDES):

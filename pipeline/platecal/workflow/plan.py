@@ -1,6 +1,7 @@
 """Resolve a study into the points to solve, check that it can run, and store that plan."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -161,15 +162,17 @@ def check_run(plan: StudyPlan, points: dict[str, Any], folder: RunFolder, *, for
     if not force:
         _check_owner(plan, folder)
     if unsolved := plan.unsolved(folder):
-        from platecal.cfd.openfoam.self_check import verify_openfoam
+        require_solvers([points[key] for key in unsolved])
 
-        require_openfoam()
-        verify_openfoam()
-    if any(points[key].model == "les" for key in unsolved):
-        from platecal.cfd.openfoam.self_check import NO_FUNCTION_OBJECTS, function_objects_work
 
-        if not function_objects_work():
-            raise InputError(f"an LES cannot run here: {NO_FUNCTION_OBJECTS}")
+def require_solvers(points: Sequence[Any]) -> None:
+    """Raise InputError unless the OpenFOAM at hand is sound, and can solve these `points`."""
+    from platecal.cfd.openfoam import self_check
+
+    require_openfoam()
+    self_check.verify_openfoam()
+    if any(point.model == "les" for point in points) and not self_check.function_objects_work():
+        raise InputError(f"an LES cannot run here: {self_check.NO_FUNCTION_OBJECTS}")
 
 
 def _check_owner(plan: StudyPlan, folder: RunFolder) -> None:
@@ -192,13 +195,17 @@ def write_plan(plan: StudyPlan, points: dict[str, Any], folder: RunFolder) -> No
     _write_if_changed(folder.plan, plan.model_dump_json(indent=1) + "\n")
     folder.work.mkdir(exist_ok=True)
     for key in plan.unsolved(folder):
-        point = points[key].model_dump(mode="json", exclude_none=True)
-        request = {"region": plan.study.region, "point": point}
-        _write_if_changed(folder.request(key), json.dumps(request))
+        write_request(folder, points[key], plan.study.region)
     if folder.fits.exists():
         names = json.loads(folder.fits.read_bytes())["entries"]
         if not all(folder.entry(name).exists() for name in names):
             folder.fits.unlink()
+
+
+def write_request(folder: RunFolder, point: Any, region: str) -> None:
+    """Write the inputs of a point that is still to be solved."""
+    request = {"region": region, "point": point.model_dump(mode="json", exclude_none=True)}
+    _write_if_changed(folder.request(point.key), json.dumps(request))
 
 
 def _write_if_changed(path: Path, text: str) -> None:

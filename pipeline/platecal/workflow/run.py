@@ -90,7 +90,7 @@ def run_study(
     plan, points = plan_study(study)
     folder = RunFolder(Path(out))
     check_run(plan, points, folder, force=force)
-    with _locked(folder):
+    with locked(folder):
         write_plan(plan, points, folder)
         _show_plates(plan.study, folder, progress)
         reporter = _ProgressReporter(plan, folder, progress)
@@ -143,7 +143,8 @@ def _status_options() -> list[str]:
     return ["--slurm-status-command", "squeue"]
 
 
-def _locked(folder: RunFolder) -> AcquireReturnProxy:
+def locked(folder: RunFolder) -> AcquireReturnProxy:
+    """Hold `folder` for one run. Raises RunError if another run holds it."""
     try:
         folder.work.mkdir(parents=True, exist_ok=True)
     except OSError as error:

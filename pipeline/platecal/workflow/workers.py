@@ -84,6 +84,7 @@ class _Worker:
 
 
 @atexit.register
-def _stop_idle_workers() -> None:
+def stop_idle_workers() -> None:
+    """End the workers that wait for a step."""
     while _idle:
         _idle.pop().stop()

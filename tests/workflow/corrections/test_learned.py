@@ -68,11 +68,18 @@ def test_meshes_that_converge_at_the_assumed_order_give_back_their_bias(training
     coarser, finer = np.array([[1.4, 1], [1.35, 1], [1, 0.7], [0.7, 0.5]]).T
     change = (coarser**1.5 - finer**1.5) * [0.9, 1.1, 0.8, 1.2]
     rows = np.transpose([coarser, finer, 0.05 * change, 0 * change, 0.1 * change, 0 * change])
+    rows = np.column_stack([rows, [0, 0, 1, 1]])
     monkeypatch.setattr(training, "refinements", lambda _: rows)
     monkeypatch.setattr(training, "prandtl_offsets", lambda *_: [0, 0, 0])
     bias = training.fit_bias([])
     found = (bias.order, bias.friction.coefficient, bias.nusselt.coefficient)
     assert found == pytest.approx((1.5, 0.05, 0.1), rel=1e-3)
+
+
+def test_the_analysis_of_variance_finds_the_scatter_between_groups(training):
+    random, groups = np.random.default_rng(0), np.repeat(np.arange(900), np.tile([1, 2, 5], 300))
+    values = random.normal(0, 0.3, 900)[groups] + random.normal(0, 0.5, len(groups))
+    assert training.between_groups(values, groups) == pytest.approx(0.3, rel=0.1)
 
 
 def test_the_stored_points_give_the_stored_models(refitted):

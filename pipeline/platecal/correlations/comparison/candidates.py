@@ -8,6 +8,8 @@ from typing import Self
 
 import numpy as np
 
+from platecal.correlations.atlas.correlation import AtlasCorrelation
+from platecal.correlations.atlas.stored import Atlas
 from platecal.correlations.base import Channel, Correlation, Values
 from platecal.correlations.entries.family import FamilyCorrelation
 from platecal.correlations.entries.fitted import (
@@ -18,8 +20,8 @@ from platecal.correlations.entries.fitted import (
 )
 from platecal.correlations.entries.laws import Array, Interval, over_re
 from platecal.correlations.entries.parts import Geometry
-from platecal.correlations.evaluation import check_corrugation
-from platecal.correlations.library import find_correlation
+from platecal.correlations.evaluation import check_corrugation, sine_enlargement
+from platecal.correlations.library import find_correlation, has_entry
 from platecal.correlations.published.common import Published
 from platecal.correlations.published.flat import FlatChannel
 from platecal.inputs.errors import InputError
@@ -27,7 +29,7 @@ from platecal.inputs.errors import InputError
 MAX_CANDIDATES = 20
 # The errors that one method makes in the same direction on every plate, so that they cancel in a
 # ratio. Any other counts as independent between plates. docs/compare.md gives the reasons.
-SHARED_ERRORS = ("LES extrapolation", "anchor mesh", "contacts")
+SHARED_ERRORS = ("LES extrapolation", "LES model", "anchor mesh", "contacts")
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ class Candidate:
     @property
     def re_range(self) -> Interval:
         """The range of Re over which the correlation holds."""
-        if isinstance(self.correlation, EntryCorrelation | FamilyCorrelation):
+        if isinstance(self.correlation, EntryCorrelation | FamilyCorrelation | AtlasCorrelation):
             return self.correlation.entry.re_range
         if isinstance(self.correlation, Published):
             return self.correlation.reynolds_range(self.channel)
@@ -112,8 +114,8 @@ class Candidate:
                 total = total + weight * error.correlation * heat * drag
         return total
 
-    def _weighted_entries(self) -> list[tuple[float, Entry]]:
-        if isinstance(self.correlation, EntryCorrelation):
+    def _weighted_entries(self) -> list[tuple[float, Entry | Atlas]]:
+        if isinstance(self.correlation, EntryCorrelation | AtlasCorrelation):
             return [(1.0, self.correlation.entry)]
         if isinstance(self.correlation, FamilyCorrelation) and self.channel.angle is not None:
             # A family's band is interpolated linearly between its members'.
@@ -129,39 +131,39 @@ def find_candidates(
     angle: float | None,
     enlargement: float | None,
     width: float | None,
+    wavelength: float | None = None,
+    depth: float | None = None,
 ) -> tuple[list[Candidate], list[str]]:
-    """The candidates and warnings. `angle` and `enlargement` serve those that have none."""
+    """The candidates and warnings. The geometry serves those that have none, and is in SI."""
     if not 0 < len(named) <= MAX_CANDIDATES:
         raise InputError(f"name 1 to {MAX_CANDIDATES} correlations to compare, not {len(named)}")
     warnings = check_corrugation(angle, enlargement)
     found = [_resolve(item) for item in named]
-    plates = [plate for correlation, _ in found if (plate := plate_of(correlation))]
-    depth = plates[0].mean_gap if plates else None
-    if any(plate.mean_gap != depth for plate in plates):
+    if wavelength is not None and (enlargement is not None or depth is None):
+        raise InputError("give the wavelength with the depth, and with no enlargement")
+    relative = wavelength and depth and wavelength / depth
+    plates = [plate for correlation, *_ in found if (plate := plate_of(correlation))]
+    depth = depth or (plates[0].mean_gap if plates else None)
+    if depth and len({plate.mean_gap for plate in plates}) > 1:
         warnings.append(
             "the plates differ in their gap; each is scaled, its shape unchanged, to "
-            f"{plates[0].mean_gap * 1e3:g} mm"
+            f"{depth * 1e3:g} mm"
         )
     candidates = []
-    for correlation, own_angle in found:
+    for correlation, own_angle, own_wavelength in found:
         warnings += check_corrugation(own_angle, None)
         if not (correlation.has_nusselt and correlation.has_friction):
             raise InputError(
                 f"{correlation.name} does not give both Nu and f, as a comparison needs"
             )
-        plate = plate_of(correlation)
-        is_flat = isinstance(correlation, FlatChannel)
-        phi = 1.0 if is_flat else plate.enlargement if plate else enlargement
-        if phi is None:
-            raise InputError(
-                f"{correlation.name} has no plate of its own; give --enlargement, such as 1.23"
-            )
-        takes_angle = not is_flat and not isinstance(correlation, EntryCorrelation)
-        used = own_angle or (angle if takes_angle else None)
+        phi, is_own = _enlargement(correlation, own_wavelength, relative, enlargement)
+        used = own_angle or (angle if _takes_angle(correlation) else None)
+        name = correlation.name + (f"@{used:g}" if used else "")
+        name += f":{own_wavelength:g}" if own_wavelength else ""
+        if relative and is_own:
+            warnings.append(f"{name} is of one plate, so the wavelength has no effect on it")
         channel = Channel(angle=used, enlargement=phi, depth=depth, width=width)
-        candidates.append(
-            Candidate(correlation.name + (f"@{used:g}" if used else ""), correlation, channel, phi)
-        )
+        candidates.append(Candidate(name, correlation, channel, phi))
     names = [candidate.name for candidate in candidates]
     for index, name in enumerate(names):
         if names.count(name) > 1:
@@ -172,12 +174,45 @@ def find_candidates(
     return candidates, warnings
 
 
-def _resolve(item: str | Path | Correlation) -> tuple[Correlation, float | None]:
+def _resolve(item: str | Path | Correlation) -> tuple[Correlation, float | None, float | None]:
+    """The correlation, with the angle after any @ and the wavelength in depths after any colon."""
     if isinstance(item, Correlation):
-        return item, None
-    if isinstance(item, str) and (parts := fullmatch(r"(.+)@(\d+(?:\.\d+)?)", item)):
-        return find_correlation(parts[1]), float(parts[2])
-    return find_correlation(item), None
+        return item, None, None
+    number = r"(\d+(?:\.\d+)?)"
+    parts = isinstance(item, str) and fullmatch(rf"(.+?)(?:@{number})?(?::{number})?", item)
+    # An entry's own name may end in a colon and a number.
+    if not parts or (parts[3] and has_entry(str(item))):
+        return find_correlation(item), None, None
+    angle, wavelength = (None if text is None else float(text) for text in parts.groups()[1:])
+    return find_correlation(parts[1]), angle, wavelength
+
+
+def _takes_angle(correlation: Correlation) -> bool:
+    if isinstance(correlation, AtlasCorrelation):
+        return correlation.scope.angles is not None
+    return not isinstance(correlation, FlatChannel | EntryCorrelation)
+
+
+def _enlargement(
+    correlation: Correlation, own: float | None, common: float | None, stated: float | None
+) -> tuple[float, bool]:
+    """φ from its `own` wavelength, the `common` one or as `stated`; and if its plate is fixed."""
+    plate = plate_of(correlation)
+    if plate or isinstance(correlation, FlatChannel):
+        if own is not None:
+            raise InputError(f"{correlation.name} is of one plate, so it takes no wavelength")
+        return (plate.enlargement, True) if plate else (1.0, False)
+    wavelength = common if own is None else own
+    # A stated enlargement is that of the chevrons, which another pattern does not share.
+    if isinstance(correlation, AtlasCorrelation) and not (stated and _takes_angle(correlation)):
+        wavelength = correlation.scope.default_wavelength if wavelength is None else wavelength
+    if wavelength is not None:
+        return float(sine_enlargement(correlation, wavelength)), False
+    if stated is None:
+        raise InputError(
+            f"{correlation.name} has no plate of its own; give --enlargement, such as 1.23"
+        )
+    return stated, False
 
 
 def plate_of(correlation: Correlation) -> Geometry | None:

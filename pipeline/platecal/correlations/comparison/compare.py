@@ -140,6 +140,8 @@ def compare_patterns(
     angle: float | None = None,
     enlargement: float | None = None,
     width: float | None = None,
+    wavelength: float | None = None,
+    depth: float | None = None,
 ) -> Comparison:
     """Rank plate patterns by h·A at equal Re, equal pressure drop and equal pumping power.
 
@@ -149,7 +151,8 @@ def compare_patterns(
     Parameters
     ----------
     correlations
-        Up to 20 names, entry files or correlations. "martin@60" gives one its own angle.
+        Up to 20 names, entry files or correlations. "martin@60" gives one its own angle, and
+        "chevron@60:3.7" or "washboard:4" its own wavelength in depths.
     re
         The Reynolds number of the first, on Dh = 2 · gap / enlargement.
     pr
@@ -159,6 +162,8 @@ def compare_patterns(
         area, for the correlations that have none of their own.
     width
         The plate width in m, for entries that model their side edges.
+    wavelength, depth
+        In m, for the atlases and the published correlations that have no wavelength of their own.
 
     Returns
     -------
@@ -178,8 +183,10 @@ def compare_patterns(
     >>> best.name, round(best.Nu, 1)
     ('martin@60', 75.2)
     """
-    check_positive(Re=re, Pr=pr, width=width)
-    candidates, warnings = find_candidates(correlations, angle, enlargement, width)
+    check_positive(Re=re, Pr=pr, width=width, wavelength=wavelength, depth=depth)
+    candidates, warnings = find_candidates(
+        correlations, angle, enlargement, width, wavelength, depth
+    )
     rankings, flat = {}, Candidate.flat()
     reached: dict[str, list[float]] = {candidate.name: [] for candidate in candidates}
     for basis in BASES:

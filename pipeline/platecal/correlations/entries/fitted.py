@@ -35,6 +35,12 @@ ANGLE_TOLERANCE = 0.5
 # f doubles in about ten degrees, so the entry says nothing of a plate further off.
 ANGLE_LIMIT = 10.0
 ENLARGEMENT_TOLERANCE = 0.02
+# In degrees. Below it, spreading from the ports adds most to f: see docs/whole-plate.md.
+SOFT_ANGLE = 40
+SOFT_FRICTION = (
+    "this f is that of the corrugated field alone; a whole soft plate has up to three times "
+    "as much, which `rate` and `export` add from the ports' size and place"
+)
 
 
 class Entry(EntryHeader):

@@ -86,7 +86,18 @@ def load_entry(path: str | Path) -> Entry | Family:
     >>> load_entry(entry_path("chevron-60")).geometry.pattern
     'chevron'
     """
-    data = _read_json(Path(path))
+    data = read_stored(Path(path))
+    if data.get("kind") == "atlas":
+        raise InputError(
+            f"{path} is an atlas, not the entry of one plate; use it with `eval`, `rate` or "
+            "`export`, or through `find_correlation`"
+        )
+    return validated(Family if data.get("kind") == "family" else Entry, data, path)
+
+
+def read_stored(path: Path) -> dict[str, Any]:
+    """Read the JSON of an entry or an atlas, and check its format version."""
+    data = _read_json(path)
     version = data.get("format_version") if isinstance(data, dict) else None
     if type(version) is not int:
         raise InputError(
@@ -98,8 +109,13 @@ def load_entry(path: str | Path) -> Entry | Family:
             f"{path} has format version {version}, and this platecal reads up to "
             f"{FORMAT_VERSION}; upgrade platecal"
         )
+    return data
+
+
+def validated(model: Any, data: dict[str, Any], path: str | Path) -> Any:
+    """Return `data` as a `model`. Raises InputError naming `path` and the first fault."""
     try:
-        return (Family if data.get("kind") == "family" else Entry).model_validate(data)
+        return model.model_validate(data)
     except ValidationError as error:
         raise InputError(f"{path}: {first_problem(error)}; restore or refit the entry") from None
 

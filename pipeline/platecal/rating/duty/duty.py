@@ -13,6 +13,7 @@ from platecal.inputs.errors import InputError
 from platecal.inputs.units.quantities import Length, Power
 from platecal.plates.plate import PlateField
 from platecal.rating.checks import Count, require_positive, require_within
+from platecal.rating.duty.design_bounds import DesignBounds
 from platecal.rating.duty.economics import Economics
 from platecal.rating.duty.given_u import GivenU
 from platecal.rating.duty.overrides import changed
@@ -129,6 +130,7 @@ class Duty(Model):
     required_duty : float, optional
         A target, in W. A stream's `outlet` also sets one.
     sizing : SizeLimits or dict, optional
+    design : DesignBounds or dict, optional
     pasteurisation : Pasteurisation or dict, optional
     economics : Economics or dict, optional
 
@@ -159,6 +161,7 @@ class Duty(Model):
     cold: Stream
     required_duty: Power | None = None
     sizing: SizeLimits | None = None
+    design: DesignBounds | None = None
     pasteurisation: Pasteurisation | None = None
     economics: Economics | None = None
 
@@ -176,8 +179,9 @@ class Duty(Model):
         if isinstance(self.exchanger, PlatePack):
             require_within(limits, max_passes=(1, MAX_PASSES))
             foreign = ("rows", "tubes_per_row", "length", "length_step")
-        elif self.pasteurisation is not None:
-            raise InputError("`pasteurisation` is for plate packs; remove it")
+        elif self.pasteurisation or self.design:
+            key = "design" if self.design else "pasteurisation"
+            raise InputError(f"`{key}` is for plate packs; remove it")
         if isinstance(self.exchanger, GivenU):
             foreign = tuple(SizeLimits.model_fields)
             if self.economics is not None:

@@ -41,6 +41,9 @@ def _shape(keys: dict[str, Any]) -> dict[str, Any]:
 
 def _recorded_plate(entry: Any) -> dict[str, Any] | None:
     """The keys of an entry's plate. Only its study holds a measured profile or a height map."""
+    if scope := getattr(entry, "scope", None):
+        # An atlas takes any wavelength.
+        return {"pattern": scope.pattern, "depth": 1.0}
     if (geometry := getattr(entry, "geometry", None)) is None:
         return None
     studied = (entry.study or {}).get("plates", [])
@@ -145,6 +148,6 @@ def at_point(
     ratio = heat.nusselt(re, pr, channel) / PUBLISHED["kumar"].nusselt(re, pr, channel)
     return warnings + [
         f"{heat.name}: at Re {at:.3g} its Nu is {times:.2g} times Kumar's, since {caveat}; the "
-        "band does not cover that, so size a viscous duty with `kumar` too"
+        "band does not cover that, so size such a duty with `kumar` too"
         for at, times in first_where((re < CREEPING_RE) & (ratio > 1.2), re, ratio)
     ]

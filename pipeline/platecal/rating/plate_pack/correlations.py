@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 
+from platecal.correlations.atlas.shapes import enlargement_of
 from platecal.correlations.base import Channel, Correlation
 from platecal.correlations.published.registry import PUBLISHED
 from platecal.fluids.properties import Numbers
@@ -21,7 +21,8 @@ from platecal.rating.plate_pack.whole_plate.correlation import (
     widened,
 )
 
-BandLimit = Literal[0, 1] | None
+# A place in a 95 % band, on logarithms: 0 is its low end and 1 its high end. None is the estimate.
+BandLimit = float | None
 
 DEFAULTS = {"chevron": "martin", "flat": "flat"}
 # The largest error of the mean angle in simulated cells of mixed plates, whose angles differ by up
@@ -53,8 +54,13 @@ def representative_plate(plate: Plate) -> Plate:
 
 def _enlargement(plate: Plate) -> Numbers:
     sample = representative_plate(plate)
-    if np.ndim(plate.depth) == 0 or plate.stated_enlargement or plate.pattern == "flat":
+    wavelength: Numbers = plate.wavelength
+    is_one_shape = not (np.ndim(plate.depth) or np.ndim(wavelength))
+    if is_one_shape or plate.stated_enlargement or plate.pattern == "flat":
         return sample.enlargement
+    if np.ndim(wavelength):
+        # Only `design` varies the wavelength so, and its plates are sine sheets.
+        return enlargement_of(wavelength / plate.depth, plate.pattern)
     depths = np.unique(plate.depth)
     if len(depths) > 512:
         depths = np.geomspace(depths[0], depths[-1], 512)
@@ -110,8 +116,8 @@ def _interpolated(function: Callable[[Numbers], Sequence[Numbers]], re: Numbers)
 class PackCorrelations:
     """Nu and f of one kind of channel.
 
-    `angle_difference` is that of its two plates, in degrees. The limits pick the low (0) or the
-    high (1) end of the 95 % bands in place of the best estimate.
+    `angle_difference` is that of its two plates, in degrees. The limits pick a place in the 95 %
+    bands in place of the best estimate.
     """
 
     heat: Correlation
@@ -169,13 +175,13 @@ class PackCorrelations:
         return not any(map(np.ndim, others)) and bool(0 < np.min(re) < np.max(re) < np.inf)
 
     def _band_end(
-        self, value: Numbers, band: tuple[Numbers, Numbers] | None, error: float, end: int
+        self, value: Numbers, band: tuple[Numbers, Numbers] | None, error: float, end: float
     ) -> Numbers:
         if band is None:
             return value
-        if not np.any(self.angle_difference):
-            return band[end]
-        return widened(value, value, band, error * self.angle_difference / SIMULATED_MIX)[end]
+        if np.any(self.angle_difference):
+            band = widened(value, value, band, error * self.angle_difference / SIMULATED_MIX)
+        return value * (band[end > 0.5] / value) ** abs(2 * end - 1)
 
     def at_band_limit(self, nusselt: BandLimit, friction: BandLimit) -> "PackCorrelations":
         """A copy that gives these ends of the bands."""
@@ -203,12 +209,20 @@ class PackCorrelations:
         return at_point(found, self.heat, self.friction_source, re, pr, self.channel)
 
 
+def _default_for(plate: Plate) -> str:
+    """A washboard or a cupcake takes the entry of its own name, or else its pattern's atlas."""
+    if plate.pattern in DEFAULTS:
+        return DEFAULTS[plate.pattern]
+    from platecal.correlations.library import has_entry
+
+    is_in_atlas = plate.pattern != "height-map" and not plate.shape_features()
+    return plate.pattern if is_in_atlas and not has_entry(plate.label) else plate.label
+
+
 def correlations_of(pack: PlatePack) -> PackCorrelations:
     """Look up the pack's correlations, and check that they give what a rating needs."""
     plate = representative_plate(pack.plate)
-    heat = resolve_correlation(
-        pack.correlation or DEFAULTS.get(plate.pattern, plate.label), "correlation"
-    )
+    heat = resolve_correlation(pack.correlation or _default_for(plate), "correlation")
     if not heat.has_nusselt:
         raise InputError(
             f"{heat.name} has no heat-transfer correlation; give it as `friction_correlation`, "

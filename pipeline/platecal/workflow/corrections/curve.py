@@ -217,16 +217,20 @@ class CorrectedSweep:
         anchors = [anchor.result for anchor, _ in self.pairs if has_known_bias(anchor.result)]
         for row, flow in enumerate(self._fitted):
             if flow.re in self.coverage:
-                # The correction was learned from LES on the coarse mesh.
+                # The correction was learned from many LES on the coarse mesh. Their point-to-point
+                # scatter is in its own left-out errors, so only a plate's lasting bias is added.
                 columns = [bias.friction] + [bias.nusselt] * (len(flow.raw) - 1)
                 shared[row] = [column.shared_error for column in columns]
-                scatter[row] = [column.plate_error for column in columns]
+                scatter[row] = [column.between_plates for column in columns]
             elif has_known_bias(les := anchors[0] if flow.is_rans and anchors else flow.result):
                 _, shared[row], scatter[row] = bias.extrapolation(les.point, les.answer)
         if shared.any():
             self._add("LES extrapolation", "the interval of the pooled mesh bias", shared)
             method = "the scatter of the mesh bias between plates"
             self._add("LES scatter", method, scatter, bias.correlation)
+        if self.coverage:
+            # An LES of the plate itself carries the wider scatter of single points instead.
+            self.errors.append(known_errors.LES_AGAINST_DNS)
         has_les = any(flow.result.answer.model == "les" for flow in self._fitted) or bool(
             self.pairs
         )

@@ -32,7 +32,7 @@ def edge_effect(
     ratios = {
         (strip.point.re, strip.point.strip_periods): ratio
         for strip in strips
-        if (ratio := _over_cell(strip, cells.get(strip.point.re))) is not None
+        if (ratio := over_cell(strip, cells.get(strip.point.re))) is not None
     }
     res = sorted({re for re, _ in ratios})
     if not res:
@@ -72,7 +72,7 @@ def _error(edges: Edges, factors: Array) -> ErrorComponent:
     )
 
 
-def _over_cell(strip: CellResult, cell: CellResult | None) -> tuple[float, float] | None:
+def over_cell(strip: CellResult, cell: CellResult | None) -> tuple[float, float] | None:
     """f and Nu over the cell's. On one mesh and with one model, their errors largely cancel."""
     if not (strip.usable and cell and cell.usable):
         return None

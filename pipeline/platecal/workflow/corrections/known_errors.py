@@ -60,6 +60,14 @@ FLAT_LES = ErrorComponent(
     nusselt=[0.15],
     friction=[0.15],
 )
+LES_AGAINST_DNS = ErrorComponent(
+    name="LES model",
+    method="the extrapolated LES of a plane channel against a DNS",
+    # It sets in where the first plates turn unsteady.
+    re=[60, 150],
+    nusselt=[0, 0.09],
+    friction=[0, 0.1],
+)
 # Below this share of explained variance, the learned correction is not applied at all.
 NEGLIGIBLE_COVERAGE = 1e-3
 # For a point whose coarser meshes all failed, so that it cannot show its own error.

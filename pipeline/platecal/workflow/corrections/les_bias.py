@@ -25,15 +25,17 @@ ONSET_RE = (500.0, 1000.0)
 
 
 class Bias(BaseModel):
-    """One quantity's bias on the coarse mesh, in ln, with two 95 % half-widths.
+    """One quantity's bias on the coarse mesh, in ln, with its 95 % half-widths.
 
     `shared_error` is that of the coefficient, and so the same on every plate. `plate_error` is the
-    scatter of single points about it.
+    scatter of single points about it, and `between_plates` the part of that scatter which all the
+    points of one plate have in common.
     """
 
     coefficient: float
     shared_error: float
     plate_error: float
+    between_plates: float
 
 
 class Extrapolation(NamedTuple):

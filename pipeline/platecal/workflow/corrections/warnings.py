@@ -1,6 +1,7 @@
 """The warnings that a simulated entry carries."""
 
 from platecal.cfd.records import CellResult
+from platecal.correlations.entries.fitted import SOFT_ANGLE, SOFT_FRICTION
 from platecal.plates.plate import Plate
 from platecal.workflow.corrections.curve import CorrectedSweep
 from platecal.workflow.corrections.model_error import shipped_model_error
@@ -8,9 +9,9 @@ from platecal.workflow.study import Study
 
 # The space over which the solver has been tried. Wavelengths are in depths.
 TRIED_RE = (10, 40_000)
-TRIED_PRANDTL = (0.7, 100)
-TRIED_ANGLES = (25, 65)
-TRIED_WAVELENGTHS = {"chevron": (2.5, 5), "washboard": (3, 10), "cupcake": (3, 10)}
+TRIED_PRANDTL = (0.7, 1000)
+TRIED_ANGLES = (18, 72)
+TRIED_WAVELENGTHS = {"chevron": (2, 5), "washboard": (3, 10), "cupcake": (3, 10)}
 
 PLAIN_K_EPSILON = (
     "plain k-epsilon with no LES anchors overpredicts Nu on hard chevrons, by half or more, and "
@@ -26,12 +27,6 @@ FAMILIAR_COVERAGE = 0.5
 NO_EDGES = (
     "it is for an infinitely wide plate, and the edges of a real one raise the friction of a soft "
     "chevron; add `edges` to the study"
-)
-# In degrees. Below it, spreading from the ports adds most to f: see docs/whole-plate.md.
-SOFT_ANGLE = 40
-SOFT_FRICTION = (
-    "this f is that of the corrugated field alone; a whole soft plate has up to three times "
-    "as much, which `rate` and `export` add from the ports' size and place"
 )
 
 

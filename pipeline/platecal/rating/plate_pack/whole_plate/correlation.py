@@ -1,5 +1,6 @@
 """A periodic cell's correlation, made into that of a whole plate between its ports."""
 
+from collections import deque
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
@@ -90,6 +91,7 @@ class WholePlateCorrelation(Correlation):
         self.has_nusselt, self.has_friction = cell.has_nusselt, cell.has_friction
         self.viscosity_exponent = cell.viscosity_exponent
         self._tabulated: tuple[Channel, Array] | None = None
+        self._recent: deque[tuple[Channel, Array, Array]] = deque(maxlen=4)
 
     def nusselt(self, re: Values, pr: Values, channel: Channel) -> Values:
         return self.cell.nusselt(re, pr, channel) * self.nusselt_factor(re, channel)
@@ -149,8 +151,8 @@ class WholePlateCorrelation(Correlation):
     def _logarithms(self, step: Array, channel: Channel) -> Array:
         """The logarithms of both effects, along a new first axis, at these steps of ln Re."""
         re, cell = np.exp(_LEAST_LN_RE + _STEP * step), endless(channel)
-        along, across = friction_both_ways(self.cell, re, cell)
-        faster = friction_both_ways(self.cell, _NEAR_PORT * re, cell)
+        both_ways = friction_both_ways(self.cell, np.stack([re, _NEAR_PORT * re]), cell)
+        (along, across), faster = np.array(both_ways).swapaxes(0, 1)
         effects = port_effects(
             diagonal=self.ports.layout == "diagonal",
             exponent=np.log((along + across) / np.add(*faster)) / np.log(_NEAR_PORT),
@@ -160,11 +162,21 @@ class WholePlateCorrelation(Correlation):
         width, distance = _dimensions(channel)
         return np.log([along * effects.length * width / distance, effects.heat])
 
+    def _either_side(self, step: Array, channel: Channel) -> Array:
+        """`_logarithms` at `step` and at the next. A solve asks for the same few many times."""
+        for known_channel, known_step, found in self._recent:
+            if known_channel is channel and np.array_equal(known_step, step):
+                return found
+        cases = np.broadcast(step, *vars(channel).values(), *vars(self.ports).values()).shape
+        both = np.stack([np.broadcast_to(at, cases) for at in (step, step + 1)])
+        self._recent.append((channel, step, self._logarithms(both, channel).swapaxes(0, 1)))
+        return self._recent[-1][2]
+
     def _effects(self, re: Values, channel: Channel) -> _Effects:
         place = (np.log(re) - _LEAST_LN_RE) / _STEP
         step = np.clip(np.nan_to_num(place), 0, _STEPS - 1).astype(np.intp)
         if any(map(np.ndim, (*vars(channel).values(), *vars(self.ports).values()))):
-            below, above = (self._logarithms(at, channel) for at in (step, step + 1))
+            below, above = self._either_side(step, channel)
         else:
             if self._tabulated is None or self._tabulated[0] is not channel:
                 self._tabulated = channel, self._logarithms(np.arange(_STEPS + 1.0), channel)

@@ -14,9 +14,10 @@ SOFTEST, HARDEST = 18.0, 72.0
 
 @cache
 def _shipped_chevron() -> Correlation:
-    from platecal.correlations.library import find_correlation, shipped_folder
+    from platecal.correlations.atlas.correlation import AtlasCorrelation
+    from platecal.correlations.library import shipped_atlas
 
-    return find_correlation(shipped_folder() / "chevron.json")
+    return AtlasCorrelation(shipped_atlas("chevron"))
 
 
 def _spans_both_angles(cell: Correlation, angle: Values) -> bool:
@@ -51,5 +52,6 @@ def friction_both_ways(cell: Correlation, re: Values, endless: Channel) -> tuple
     angle = np.clip(endless.angle, SOFTEST, HARDEST)
     source = cell if _spans_both_angles(cell, angle) else _shipped_chevron()
     along, across = (source.friction(re, replace(endless, angle=a)) for a in (angle, 90 - angle))
-    own = cell.friction(re, endless) if cell.has_friction else along
+    is_own = source is cell and np.array_equal(angle, endless.angle)
+    own = cell.friction(re, endless) if cell.has_friction and not is_own else along
     return own, across * own / along

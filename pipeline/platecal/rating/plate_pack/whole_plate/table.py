@@ -38,10 +38,14 @@ class TableAxis(NamedTuple):
         """Each node's weight, along a new last axis. Beyond the range, values are level."""
         scale = np.log if self.logarithmic else np.asarray
         share = (scale(values) - scale(self.low)) / (scale(self.high) - scale(self.low))
-        degree = self.points - 1
-        basis = chebvander(np.clip(2 * share - 1, -1, 1), degree)
-        weights = basis @ np.linalg.inv(chebvander(chebpts2(self.points), degree))
-        return weights.reshape(*np.shape(values), self.points)
+        angle = np.arccos(np.clip(2 * share - 1, -1, 1))
+        return np.cos(np.multiply.outer(angle, range(self.points))) @ _to_nodes(self.points)
+
+
+@cache
+def _to_nodes(points: int) -> Array:
+    """The matrix that turns the values of the Chebyshev polynomials into the nodes' weights."""
+    return np.linalg.inv(chebvander(chebpts2(points), points - 1)).astype(float)
 
 
 # Lengths are in plate widths.

@@ -67,7 +67,7 @@ class UnevenWall:
         numerator = total + 2 * (same_face - correlation * other_face)
         return variance * numerator / (first_h * second_h + total * same_face + lateral**2)
 
-    def at_band_limit(self, end: int | None) -> "UnevenWall":
+    def at_band_limit(self, end: float | None) -> "UnevenWall":
         """The wall that gives the low (0) or the high (1) end of U's band."""
         if end is None:
             return self

@@ -1,0 +1,113 @@
+"""`platecal atlas`: regenerate it, or add runs to a copy of it."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from platecal.cli.output import warn
+from platecal.cli.run import DryRun, Out, print_progress
+from platecal.inputs.errors import InputError
+
+command = typer.Typer(
+    help="""Add your runs to a copy of the atlas, or regenerate it.
+
+    \b
+    Example:
+      platecal atlas add my-run --out my-atlas.json
+    """,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
+
+
+@command.command()
+def add(
+    runs: Annotated[list[Path], typer.Argument(help="Output folders of `platecal run`.")],
+    out: Annotated[Path, typer.Option(help="The file for the new atlas.")],
+    to: Annotated[
+        str | None,
+        typer.Option(help="The atlas to copy, by name or path. Default: the runs' pattern's."),
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Overwrite the file.")] = False,
+) -> None:
+    """Add simulated points to a copy of an atlas.
+
+    \b
+    Example:
+      platecal atlas add my-run --out my-atlas.json
+    """
+    from platecal.correlations.atlas.stored import save_atlas
+    from platecal.correlations.atlas.summary import describe_change
+    from platecal.correlations.entries.schema import check_destination
+    from platecal.correlations.library import find_atlas
+    from platecal.inputs.limits import check_name
+    from platecal.workflow.atlas.building import extend_atlas, patterns_in
+
+    check_destination(out, overwrite=force)
+    if to is None and len(patterns := patterns_in(runs)) != 1:
+        raise InputError(
+            f"the runs hold {' and '.join(patterns) or 'no pattern that has an atlas'}; an atlas "
+            "is of one pattern, so choose chevron, washboard or cupcake with --to"
+        )
+    if (atlas := find_atlas(to or patterns[0])) is None:
+        raise InputError(f"{to} is not an atlas; give chevron, washboard, cupcake or a copy of one")
+    extended, left_out = extend_atlas(atlas, runs, check_name(out.stem, "the name of --out"))
+    save_atlas(extended, out, overwrite=force)
+    for line in left_out:
+        warn(f"left out {line}")
+    print(*describe_change(atlas, extended), f"Saved {out}", sep="\n")
+
+
+@command.command()
+def build(
+    out: Out,
+    flows: Annotated[
+        Path | None, typer.Option(help="A list of flows. Default: the shipped cases/atlas.yaml.")
+    ] = None,
+    reuse: Annotated[
+        list[Path] | None, typer.Option(help="A run whose points need no solving; repeat it.")
+    ] = None,
+    refine: Annotated[
+        int,
+        typer.Option(min=0, max=100, help="Add so many flows where each atlas is least sure."),
+    ] = 0,
+    cores: Annotated[int | None, typer.Option(min=1, help="Cores to use (default: all).")] = None,
+    dry_run: DryRun = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Overwrite entries that are not atlases.")
+    ] = False,
+) -> None:
+    """Solve the flows of the atlas, and fit it. It resumes.
+
+    \b
+    Example:
+      platecal atlas build --out my-atlas --dry-run
+    """
+    from platecal.correlations.atlas.stored import SCOPES
+    from platecal.correlations.library import find_atlas
+    from platecal.workflow.atlas.building import build_atlases, unsolved_points
+    from platecal.workflow.atlas.flow_list import shipped_flow_list
+    from platecal.workflow.cost import duration, estimate
+    from platecal.workflow.paths import RunFolder
+    from platecal.workflow.run import locked
+
+    flows, reuse, folder = flows or shipped_flow_list(), reuse or [], RunFolder(out)
+    for path in reuse:
+        if not path.is_dir():
+            raise InputError(f"--reuse {path} is not a folder; give the --out folder of a run")
+    for path in map(folder.entry, SCOPES):
+        if path.exists() and not force and find_atlas(path) is None:
+            raise InputError(f"{path} is not an atlas; choose another --out, or add --force")
+    points = unsolved_points(flows, out, reuse)
+    cost = duration(sum(estimate(point).core_seconds for point in points))
+    print_progress(f"{len(points)} points to solve. Estimated cost: {cost} on one core.")
+    if dry_run:
+        return
+    with locked(folder):
+        built = build_atlases(
+            flows, out, reuse=reuse, cores=cores, refine=refine, progress=print_progress
+        )
+    for line in built.left_out:
+        warn(f"left out {line}")
+    print(*(f"{name}: {path}" for name, path in built.files.items()), sep="\n")

@@ -1,0 +1,170 @@
+"""An atlas as a correlation: values, 95 % band and warnings. Needs numpy only."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from platecal.correlations.atlas.shapes import enlargement_of, wavelength_of
+from platecal.correlations.atlas.stored import NO_ANGLE, REFERENCE_PRANDTL, Atlas
+from platecal.correlations.base import Channel, Values
+from platecal.correlations.entries.fitted import (
+    EXPONENT_UNCERTAINTY,
+    SOFT_ANGLE,
+    SOFT_FRICTION,
+    BandedCorrelation,
+    Quantity,
+)
+from platecal.correlations.entries.laws import Array, over_re
+from platecal.correlations.entries.parts import Geometry
+from platecal.correlations.entries.ranges import RANGE_TOLERANCE, outside, span
+from platecal.inputs.errors import InputError
+
+# In m: the pressing depth where none is given. Only the width over it matters.
+DEFAULT_DEPTH = 0.003
+# Beyond its plates the atlas is linear for so many degrees, and so far in ln wavelength.
+ANGLE_MARGIN, WAVELENGTH_MARGIN = 10.0, 0.4
+# Allowances beyond its plates, in ln Nu: for a degree, and for a unit of ln wavelength. They are
+# of the size of the slopes inside it, and f has twice as much.
+ANGLE_DRIFT, WAVELENGTH_DRIFT = 0.025, 0.6
+# Strips are steady, coarse and have free-slip edges, so this share of their effect is uncertain.
+EDGE_UNCERTAINTY = 0.5
+
+
+class _PlateInAtlas(NamedTuple):
+    # The angle and ln of the wavelength: held within the margins, and within the atlas's range.
+    place: tuple[Values, Values]
+    nearest: tuple[Values, Values]
+    # The allowance in ln Nu for the distance between the plate and `nearest`.
+    drift: Values
+    # The wavelength over the width.
+    edge_share: Values
+
+
+class AtlasCorrelation(BandedCorrelation):
+    """Nu and f of any plate of one pattern. The channel's enlargement selects the wavelength."""
+
+    def __init__(self, atlas: Atlas) -> None:
+        self.entry, self.scope = atlas, atlas.scope
+        self.name, self.source = atlas.name, atlas.source
+        self.highest_les = atlas.highest_les
+        self._last: tuple[Channel, _PlateInAtlas] | None = None
+
+    def nusselt(self, re: Values, pr: Values, channel: Channel) -> Values:
+        cell = np.exp(self.entry.nusselt(np.log(re), *self._plate(channel).place, np.log(pr)))
+        return cell * self.edge_factor("nusselt", re, channel)
+
+    def friction(self, re: Values, channel: Channel) -> Values:
+        cell = np.exp(self.entry.friction(np.log(re), *self._plate(channel).place))
+        return cell * self.edge_factor("friction", re, channel)
+
+    def reynolds_range(self, channel: Channel) -> tuple[float, float]:
+        """Return the range of Re that the atlas answers for."""
+        return self.scope.re
+
+    def default_width(self, channel: Channel) -> float | None:
+        depth = DEFAULT_DEPTH if channel.depth is None else float(np.mean(channel.depth))
+        return self.entry.edges.default_width * depth if self.entry.edges else None
+
+    def wavelength(self, channel: Channel) -> Values:
+        """Return the wavelength in depths of the sine sheets with the channel's enlargement."""
+        if channel.enlargement is None:
+            return self.scope.default_wavelength
+        return wavelength_of(channel.enlargement, self.scope.pattern)
+
+    def geometry(self, channel: Channel) -> Geometry:
+        """Return the plate that one channel selects."""
+        wavelength = float(self.wavelength(channel))
+        depth = float(channel.depth or DEFAULT_DEPTH)
+        enlargement = float(channel.enlargement or enlargement_of(wavelength, self.scope.pattern))
+        return Geometry(
+            pattern=self.scope.pattern,
+            angle=float(channel.angle) if channel.angle and self.scope.angles else None,
+            depth=depth,
+            wavelength=float(f"{wavelength * depth:.9g}"),
+            enlargement=enlargement,
+            hydraulic_diameter=2 * depth / enlargement,
+        )
+
+    def edge_factor(self, quantity: Quantity, re: Values, channel: Channel) -> Values:
+        """Return Nu or f of a plate of the channel's width over that of the periodic cell."""
+        if (edges := self.entry.edges) is None:
+            return 1.0
+        plate, spline = self._plate(channel), getattr(edges, quantity)
+        ln_re = np.minimum(np.maximum(np.log(re), spline.axes[0].low), spline.axes[0].high)
+        return 1 + spline(ln_re, plate.nearest[0]) * plate.edge_share
+
+    def half_width(self, quantity: Quantity, re: Values, pr: Values, channel: Channel) -> Array:
+        atlas, scope = self.entry, self.scope
+        plate = self._plate(channel)
+        nearest = np.log(np.clip(re, *scope.re)), *plate.nearest
+        parts = [
+            np.exp(getattr(atlas, f"{quantity}_error")(*nearest)),
+            *(over_re(re, error.re, getattr(error, quantity)) for error in atlas.errors),
+            EDGE_UNCERTAINTY * np.log(self.edge_factor(quantity, re, channel)),
+            EXPONENT_UNCERTAINTY * np.log(re / np.clip(re, scope.re[0], self.highest_les)),
+            plate.drift * (1 if quantity == "nusselt" else 2),
+        ]
+        if quantity == "nusselt":
+            parts.append(np.exp(atlas.exponent_error(*nearest)) * np.log(pr / REFERENCE_PRANDTL))
+            parts.append(EXPONENT_UNCERTAINTY * np.log(pr / np.clip(pr, *scope.pr)))
+        return np.sqrt(sum(part**2 for part in parts))
+
+    def warnings(self, re: Values, pr: Values | None, channel: Channel) -> list[str]:
+        scope, angle, edges = self.scope, self._angle(channel), self.entry.edges
+        remarks = outside("Re", re, scope.re)
+        if np.max(re) > self.highest_les * (1 + RANGE_TOLERANCE):
+            remarks.append(
+                f"Re {span(re)} is above the highest LES anchor, at {self.highest_les:,g}; "
+                "the correction of k-epsilon is extrapolated, and the band is wider"
+            )
+        if pr is not None:
+            remarks += outside("Pr", pr, scope.pr)
+        remarks += outside("the wavelength in depths", self.wavelength(channel), scope.wavelengths)
+        if scope.angles:
+            remarks += outside("the angle", angle, scope.angles)
+            remarks += [SOFT_FRICTION] if np.min(angle) < SOFT_ANGLE else []
+        elif channel.angle is not None:
+            remarks.append(f"a {scope.pattern} plate has no angle, so the one given is not used")
+        if edges and (across := np.min(self._wavelengths_across(channel))) < edges.narrowest:
+            remarks.append(
+                f"the plate is {across:.2g} wavelengths wide, narrower than the "
+                f"{edges.narrowest:.2g} simulated; its edge effect is extrapolated"
+            )
+        return [f"{self.name}: {text}" for text in remarks + self.entry.warnings]
+
+    def _wavelengths_across(self, channel: Channel) -> Values:
+        assert self.entry.edges
+        if channel.width is None:
+            return self.entry.edges.default_width / self.wavelength(channel)
+        depth = DEFAULT_DEPTH if channel.depth is None else channel.depth
+        return channel.width / (depth * self.wavelength(channel))
+
+    def _angle(self, channel: Channel) -> Values:
+        if channel.pattern not in (None, self.scope.pattern):
+            raise InputError(
+                f"{self.name} describes {self.scope.pattern} plates, not a {channel.pattern} one; "
+                "choose a correlation for this pattern (`platecal library list`)"
+            )
+        if self.scope.angles is None:
+            return NO_ANGLE
+        if channel.angle is None:
+            raise InputError(f"{self.name} needs the chevron angle, such as --angle 45")
+        return channel.angle
+
+    def _plate(self, channel: Channel) -> _PlateInAtlas:
+        """An iteration asks for one channel many times, so the last is kept."""
+        if (last := self._last) and last[0] is channel:
+            return last[1]
+        angle, ln_wavelength = self._angle(channel), np.log(self.wavelength(channel))
+        angles, lengths = self.scope.angles or (NO_ANGLE, NO_ANGLE), np.log(self.scope.wavelengths)
+        nearest = np.clip(angle, *angles), np.clip(ln_wavelength, *lengths)
+        beyond = angle - nearest[0], ln_wavelength - nearest[1]
+        place = (
+            nearest[0] + np.clip(beyond[0], -ANGLE_MARGIN, ANGLE_MARGIN),
+            nearest[1] + np.clip(beyond[1], -WAVELENGTH_MARGIN, WAVELENGTH_MARGIN),
+        )
+        edges = self.entry.edges
+        share = 1 / np.maximum(self._wavelengths_across(channel), edges.narrowest) if edges else 0.0
+        drift = np.hypot(ANGLE_DRIFT * beyond[0], WAVELENGTH_DRIFT * beyond[1])
+        self._last = channel, (plate := _PlateInAtlas(place, nearest, drift, share))
+        return plate

@@ -1,0 +1,141 @@
+"""The covariance of the atlas's multi-fidelity Gaussian processes, as scikit-learn kernels.
+
+After Kennedy and O'Hagan (2000), with the mesh as a fidelity as in Tuo, Wu and Yu (2014). A flow's
+departure from the trend is a sum of independent Matérn processes, each with a known weight:
+
+    (1 - s) laminar + s turbulent + w transition          the converged answer
+    + (h / h_coarse)^1.5 mesh                             the part that the pooled bias misses
+    + max((h / h_coarse)^1.5 - 1, 0) draft                a draft mesh does not converge so yet
+    + [k-ε] (offset + ln(Re / 4000) drift)                the error of k-ε
+
+w is a window round the transition. White noise allows for scatter that is not smooth, such as
+that of the coarsest meshes, which may set off the transition too soon or too late.
+"""
+
+from typing import Any
+
+import numpy as np
+from sklearn.gaussian_process.kernels import ConstantKernel, Kernel, Matern, WhiteKernel
+
+from platecal.correlations.atlas.trend import Conditions, Trend, unsteady_share
+from platecal.correlations.entries.laws import Array
+
+_COLUMNS = ("re", "angle", "wavelength", "pr")
+_WEIGHTS = (
+    "one",
+    "laminar",
+    "turbulent",
+    "transition",
+    "mesh",
+    "draft",
+    "onset",
+    "k-epsilon",
+    "drift",
+)
+# The standard deviation of the window round the transition, in ln Re.
+_TRANSITION_WIDTH = 0.7
+# The bounds of a length scale, in the units of `Conditions` and in ln Pr.
+_SMOOTH = {"re": (1.0, 6.0), "angle": (0.35, 3.0), "wavelength": (0.8, 5.0), "pr": (2.0, 15.0)}
+_LOCAL = _SMOOTH | {"re": (0.4, 2.0)}
+
+
+class WeightedKernel(Kernel):
+    """`kernel` on some `columns` of the inputs, times the column `weight` at both points."""
+
+    def __init__(self, kernel: Any, columns: tuple[int, ...], weight: int) -> None:
+        self.kernel, self.columns, self.weight = kernel, columns, weight
+
+    @property
+    def hyperparameters(self) -> list[Any]:
+        """Those of the inner kernel."""
+        return [h._replace(name=f"kernel__{h.name}") for h in self.kernel.hyperparameters]
+
+    @property
+    def theta(self) -> Array:
+        """The logarithms of the inner kernel's hyperparameters."""
+        return self.kernel.theta
+
+    @theta.setter
+    def theta(self, theta: Array) -> None:
+        self.kernel.theta = theta
+
+    @property
+    def bounds(self) -> Array:
+        """The bounds of `theta`."""
+        return self.kernel.bounds
+
+    def __call__(self, X: Array, Y: Array | None = None, eval_gradient: bool = False) -> Any:
+        """Return the covariance of `X` with `Y` or with itself, and its gradient if asked for."""
+        weights = np.outer(X[:, self.weight], (X if Y is None else Y)[:, self.weight])
+        if not (eval_gradient or weights.any()):
+            return weights
+        other = None if Y is None else Y[:, self.columns]
+        inner = self.kernel(X[:, self.columns], other, eval_gradient)
+        if not eval_gradient:
+            return weights * inner
+        return weights * inner[0], weights[..., None] * inner[1]
+
+    def diag(self, X: Array) -> Array:
+        """Return the variance at each row of `X`."""
+        return X[:, self.weight] ** 2 * self.kernel.diag(X[:, self.columns])
+
+    def is_stationary(self) -> bool:
+        """Return False: the weights vary from point to point."""
+        return False
+
+
+def inputs_of(
+    trend: Trend,
+    at: Conditions,
+    *,
+    ln_pr: Array | float = 0.0,
+    mesh_error: Array | float = 0.0,
+    is_k_epsilon: Array | float = 0.0,
+) -> Array:
+    """Return a row for each flow: its coordinates, and the weight of each process on it."""
+    past = trend.past_transition(at)
+    share, window = unsteady_share(past), np.exp(-((past / _TRANSITION_WIDTH) ** 2) / 2)
+    drift = is_k_epsilon * (at.ln_re - np.log(4000))
+    mesh = mesh_error, np.maximum(mesh_error - 1, 0), window * mesh_error**2
+    weights = 1.0, 1 - share, share, window, *mesh, is_k_epsilon, drift
+    return np.column_stack(np.broadcast_arrays(*at, ln_pr, *weights))
+
+
+def _weighted(kernel: Any, columns: list[str], weight: str) -> WeightedKernel:
+    numbers = tuple(map(_COLUMNS.index, columns))
+    return WeightedKernel(kernel, numbers, len(_COLUMNS) + _WEIGHTS.index(weight))
+
+
+def _process(weight: str, columns: list[str], least: float, scales: Any = _SMOOTH) -> Any:
+    """`least` bounds the standard deviation, since a few flows can agree by chance."""
+    bounds = [scales[name] for name in columns]
+    shape = Matern([np.sqrt(low * high) for low, high in bounds], bounds, nu=2.5)
+    return _weighted(ConstantKernel(4 * least**2, (least**2, 1.0)) * shape, columns, weight)
+
+
+def _scatter(weight: str, least: float, most: float = 0.5) -> Any:
+    return _weighted(WhiteKernel(4 * least**2, (least**2, most**2)), ["re"], weight)
+
+
+def _coordinates(has_angle: bool) -> list[str]:
+    return ["re", "angle", "wavelength"] if has_angle else ["re", "wavelength"]
+
+
+def level_kernel(has_angle: bool) -> Any:
+    """Return the untrained covariance of ln f, or of ln Nu at Pr 5."""
+    flow = _coordinates(has_angle)
+    converged = _process("laminar", flow, 0.03) + _process("turbulent", flow, 0.03)
+    converged += _process("transition", flow, 0.04, _LOCAL) + _scatter("one", 0.01)
+    mesh = _process("mesh", flow, 0.02) + _scatter("mesh", 0.01) + _scatter("onset", 0.01)
+    mesh += _process("draft", flow, 0.03)
+    model = _process("k-epsilon", flow, 0.08) + _process("drift", flow[1:], 0.06)
+    # Unbounded, this scatter can take the place of the transition's whole shape.
+    converged += _scatter("transition", 0.01, most=0.04)
+    return converged + mesh + model + _scatter("k-epsilon", 0.01)
+
+
+def exponent_kernel(has_angle: bool) -> Any:
+    """Return the untrained covariance of the mean exponent of Pr, between Pr 5 and another."""
+    flow = [*_coordinates(has_angle), "pr"]
+    smooth = _process("laminar", flow, 0.015, _LOCAL) + _process("turbulent", flow, 0.008)
+    return smooth + _scatter("one", 0.002) + _scatter("transition", 0.002)

@@ -1,0 +1,127 @@
+"""Multi-fidelity Gaussian process regression of one pattern's simulated flows.
+
+Three processes model what the trend leaves: of ln f, of ln Nu at Pr 5, and of the mean exponent
+n = ln(Nu / Nu at Pr 5) / ln(Pr / 5). Their hyperparameters maximise the marginal likelihood.
+"""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.gaussian_process import GaussianProcessRegressor
+
+from platecal.correlations.atlas.kernels import exponent_kernel, inputs_of, level_kernel
+from platecal.correlations.atlas.stored import REFERENCE_PRANDTL, Scope, SimulatedFlow
+from platecal.correlations.atlas.trend import Conditions, fit_trend
+from platecal.correlations.entries.laws import Array
+
+Hyperparameters = dict[str, list[float]]
+
+# Standard deviations to a 95 % half-width.
+COVERAGE_FACTOR = 2.0
+# The exponent's error is stated for this Pr. Nearer to 5 it counts for little.
+_VISCOUS_PRANDTL = 200.0
+# Points at a time, which bounds the memory of a prediction.
+_CHUNK = 2000
+
+
+class AtlasRegression:
+    """The trend and the three processes, conditioned on `flows`.
+
+    With `hyperparameters` from an earlier fit they are not estimated again, which is far quicker.
+    """
+
+    def __init__(
+        self,
+        scope: Scope,
+        flows: Sequence[SimulatedFlow],
+        hyperparameters: Hyperparameters | None = None,
+    ) -> None:
+        self.scope, self.trend = scope, fit_trend(scope, flows)
+        self.processes: dict[str, Any] = {}
+        self._known, has_angle = hyperparameters, scope.angles is not None
+        self._train("exponent", exponent_kernel(has_angle), *self._exponents(flows))
+        at = Conditions.of(scope, flows)
+        inputs = inputs_of(
+            self.trend,
+            at,
+            mesh_error=np.array([flow.mesh_error for flow in flows]),
+            is_k_epsilon=np.array([flow.model == "k-epsilon" for flow in flows], dtype=float),
+        )
+        friction, noise = np.transpose([(flow.f_darcy, flow.f_error) for flow in flows])
+        departure = np.log(friction) - self.trend.ln_friction(at)
+        self._train("friction", level_kernel(has_angle), inputs, departure, noise)
+        prandtl, nusselt, noise = np.transpose([_nearest_to_reference(flow) for flow in flows])
+        departure = np.log(nusselt) - self.trend.ln_nusselt(at, prandtl)
+        departure -= self._prandtl_departure(at, prandtl)
+        self._train("nusselt", level_kernel(has_angle), inputs, departure, noise)
+
+    @property
+    def hyperparameters(self) -> Hyperparameters:
+        """The logarithms of each process's hyperparameters."""
+        return {name: each.kernel_.theta.tolist() for name, each in self.processes.items()}
+
+    def ln_friction(self, at: Conditions) -> Array:
+        """Return ln f of the converged cell."""
+        return self.trend.ln_friction(at) + self._mean("friction", inputs_of(self.trend, at))
+
+    def ln_nusselt(self, at: Conditions, prandtl: Sequence[float]) -> Array:
+        """Return ln Nu of the converged cell, as [flow, Prandtl number]."""
+        level = self._mean("nusselt", inputs_of(self.trend, at))
+        return np.transpose(
+            [
+                level + self.trend.ln_nusselt(at, pr) + self._prandtl_departure(at, pr)
+                for pr in prandtl
+            ]
+        )
+
+    def half_width(self, name: str, at: Conditions) -> Array:
+        """Return the 95 % half-width of "friction", "nusselt" or "exponent"."""
+        inputs = inputs_of(self.trend, at, ln_pr=np.log(_VISCOUS_PRANDTL / REFERENCE_PRANDTL))
+        return COVERAGE_FACTOR * self.processes[name].predict(inputs, return_std=True)[1]
+
+    def covariance_with_coarse_les(self, name: str, at: Conditions) -> Array:
+        """Return the joint covariance of the converged values `at`, and then of an LES at each."""
+        inputs = np.vstack([inputs_of(self.trend, at, mesh_error=size) for size in (0.0, 1.0)])
+        return self.processes[name].predict(inputs, return_cov=True)[1]
+
+    def _exponents(self, flows: Sequence[SimulatedFlow]) -> tuple[Array, Array, Array]:
+        """k-ε has its own dependence on Pr, so only resolved flows are used."""
+        usable = [flow for flow in flows if flow.is_resolved and REFERENCE_PRANDTL in flow.prandtl]
+        rows = [
+            (number, pr, nusselt / _nearest_to_reference(flow)[1])
+            for number, flow in enumerate(usable)
+            for pr, nusselt in zip(flow.prandtl, flow.nusselt, strict=True)
+            if not 1 / 1.5 < pr / REFERENCE_PRANDTL < 1.5
+        ]
+        numbers, prandtl, ratio = np.transpose(rows)
+        at = Conditions.of(self.scope, usable).take(numbers.astype(int))
+        expected = self.trend.ln_nusselt(at, prandtl) - self.trend.ln_nusselt(at, REFERENCE_PRANDTL)
+        ln_pr = np.log(prandtl / REFERENCE_PRANDTL)
+        return inputs_of(self.trend, at, ln_pr=ln_pr), (np.log(ratio) - expected) / ln_pr, 0 * ln_pr
+
+    def _prandtl_departure(self, at: Conditions, pr: Array | float) -> Array:
+        ln_pr = np.log(pr / REFERENCE_PRANDTL)
+        return ln_pr * self._mean("exponent", inputs_of(self.trend, at, ln_pr=ln_pr))
+
+    def _train(self, name: str, kernel: Any, inputs: Array, targets: Array, noise: Array) -> None:
+        # Those that another release stored may be of another kernel.
+        if is_known := len(known := (self._known or {}).get(name, ())) == len(kernel.theta):
+            kernel.theta = np.array(known)
+        optimizer = None if is_known else "fmin_l_bfgs_b"
+        process = GaussianProcessRegressor(kernel, alpha=noise**2 + 1e-10, optimizer=optimizer)
+        # The bounds are meant to bind, which scikit-learn would warn of.
+        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+            self.processes[name] = process.fit(inputs, targets)
+
+    def _mean(self, name: str, inputs: Array) -> Array:
+        parts = np.array_split(inputs, 1 + len(inputs) // _CHUNK)
+        return np.concatenate([self.processes[name].predict(part) for part in parts])
+
+
+def _nearest_to_reference(flow: SimulatedFlow) -> tuple[float, float, float]:
+    """The flow's Pr that is nearest to 5, with its Nu and the standard error."""
+    nearest = int(np.argmin(np.abs(np.log(np.divide(flow.prandtl, REFERENCE_PRANDTL)))))
+    return flow.prandtl[nearest], flow.nusselt[nearest], flow.nusselt_error[nearest]

@@ -1,0 +1,80 @@
+"""The list of flows that an atlas is made from: a YAML file, and the points that it stands for."""
+
+from pathlib import Path
+
+import yaml
+from pydantic import Field
+
+from platecal.cfd.records import CellPoint, FlowModel, MeshLevel, shape_only
+from platecal.correlations.atlas.correlation import DEFAULT_DEPTH
+from platecal.correlations.atlas.stored import AtlasPattern
+from platecal.inputs.data import data_folder
+from platecal.inputs.documents import Model, load
+from platecal.inputs.files import write_atomic
+from platecal.inputs.units.quantities import Number
+from platecal.plates.plate import Plate
+from platecal.workflow.plan import plan_study
+
+USUAL_PRANDTL = (1.0, 5.0, 30.0)
+# A steady flow carries more Prandtl numbers at little cost, and its exponent of Pr is not known.
+VISCOUS_PRANDTL = (0.7, 5.0, 30.0, 150.0, 1000.0)
+
+
+class PlateFlows(Model):
+    """Flows through one plate, solved alike. The angle is in degrees, the wavelength in depths."""
+
+    pattern: AtlasPattern
+    angle: Number | None = None
+    wavelength: Number
+    model: FlowModel
+    re: tuple[Number, ...] = Field(min_length=1)
+    mesh: MeshLevel = "coarse"
+    prandtl: tuple[Number, ...] | None = None
+
+    def points(self) -> list[CellPoint]:
+        """Return a point for each Reynolds number."""
+        sizes = {"depth": DEFAULT_DEPTH, "wavelength": self.wavelength * DEFAULT_DEPTH}
+        plate = shape_only(
+            Plate.model_validate({"pattern": self.pattern, "angle": self.angle} | sizes)
+        )
+        usual = VISCOUS_PRANDTL if self.model == "laminar" else USUAL_PRANDTL
+        return [
+            CellPoint(
+                plate=plate,
+                re=re,
+                prandtl=self.prandtl or usual,
+                model=self.model,
+                mesh=self.mesh,
+                extent="aligned",
+                near_wall="two-layer" if self.model == "k-epsilon" else "none",
+            )
+            for re in self.re
+        ]
+
+
+class FlowList(Model):
+    """The points of some `studies`, whose paths start from the list's folder, and more `flows`."""
+
+    studies: tuple[str, ...] = ()
+    flows: tuple[PlateFlows, ...] = ()
+
+
+def shipped_flow_list() -> Path:
+    """Return the list behind the shipped atlas."""
+    return data_folder("cases") / "atlas.yaml"
+
+
+def listed_points(path: Path) -> list[CellPoint]:
+    """Return the points of the list at `path`, each once."""
+    listed = load(FlowList, path)
+    points = [p for study in listed.studies for p in plan_study(path.parent / study)[1].values()]
+    points += [point for flows in listed.flows for point in flows.points()]
+    return list({point.key: point for point in points}.values())
+
+
+def append_flows(path: Path, flows: list[PlateFlows]) -> None:
+    """Add `flows` to the list at `path`, which is made if it is missing."""
+    earlier = load(FlowList, path) if path.exists() else FlowList()
+    whole = earlier.model_copy(update={"flows": (*earlier.flows, *flows)})
+    data = whole.model_dump(mode="json", exclude_defaults=True)
+    write_atomic(path, yaml.safe_dump(data, default_flow_style=None, sort_keys=False))

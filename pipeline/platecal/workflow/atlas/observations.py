@@ -1,0 +1,145 @@
+"""Turn solved points into what an atlas is fitted to: its flows, edge effect and other errors."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from platecal.cfd.gci import level_errors
+from platecal.cfd.records import METHOD_VERSION, CellResult, Level, rounded
+from platecal.correlations.atlas.correlation import DEFAULT_DEPTH
+from platecal.correlations.atlas.splines import SplineAxis, interpolating_spline
+from platecal.correlations.atlas.stored import NO_ANGLE, EdgeEffect, Scope, SimulatedFlow
+from platecal.correlations.entries.parts import ErrorComponent
+from platecal.plates.plate import Plate
+from platecal.plates.surface import Array
+from platecal.workflow.corrections import known_errors
+from platecal.workflow.corrections.edges import DEFAULT_WIDTH, over_cell
+from platecal.workflow.corrections.les_bias import ONSET_RE, relative_cell_size, shipped_les_bias
+
+# Above this a steady laminar solution of a patterned channel is not the flow that occurs.
+_HIGHEST_LAMINAR_RE = 1000
+_USUAL_OFFSETS = {"washboard": 0.0, "cupcake": 0.5}
+
+
+def reason_to_leave_out(result: CellResult, scope: Scope) -> str | None:
+    """Say why a point cannot join the atlas of `scope`, or return None if it can."""
+    point, plate = result.point, result.point.plate
+    if plate.pattern != scope.pattern:
+        return f"it is a {plate.pattern} plate"
+    if features := plate.shape_features():
+        return f"it has {' and '.join(features)}, and the atlas is of touching sine sheets"
+    if plate.offset not in (None, _USUAL_OFFSETS.get(plate.pattern)):
+        return f"its sheets have an offset of {plate.offset:g}"
+    if not result.usable:
+        return "it failed"
+    if result.tools.get("method") != str(METHOD_VERSION):
+        return "it was solved by an earlier method; run its study again"
+    if point.extent != "aligned" or point.floor is not None or point.step_scale != 1:
+        return "it is a strip, or a variation of the usual cell"
+    for name, values, limits in (
+        ("angle", [plate.angle], scope.angles),
+        ("wavelength in depths", [plate.relative_wavelength()], scope.wavelengths),
+        ("Re", [point.re], (1, scope.re[1])),
+        ("Pr", point.prandtl, scope.pr),
+    ):
+        if limits and not all(0.999 * limits[0] <= (x or 0) <= 1.001 * limits[1] for x in values):
+            return f"its {name} is outside the atlas's {limits[0]:,g} to {limits[1]:,g}"
+    if result.answer.model == "laminar" and point.re > _HIGHEST_LAMINAR_RE:
+        return f"it was solved as laminar above Re {_HIGHEST_LAMINAR_RE:,}"
+    if result.answer.model == "k-epsilon":
+        if point.near_wall != "two-layer" or result.answer.averaged_time is not None:
+            return "its k-epsilon had no near-wall limit"
+        if all(level.mesh != "coarse" for level in result.levels):
+            return "its k-epsilon has no solution on the coarse mesh"
+    return None
+
+
+def flows_of(result: CellResult) -> list[SimulatedFlow]:
+    """Return a steady point as one flow, and an unsteady one as a flow for each mesh."""
+    answer = result.answer
+    if answer.model == "k-epsilon":
+        coarse = next(level for level in result.levels if level.mesh == "coarse")
+        return [_flow(result, coarse, coarse.values, coarse.standard_errors, 0.0)]
+    if answer.averaged_time is None:
+        gci = [each.error or known_errors.ONE_MESH for each in level_errors(result.levels)]
+        errors = np.hypot(answer.standard_errors, np.divide(gci, 2))
+        return [_flow(result, answer, answer.values, errors, 0.0)]
+    bias, flows = shipped_les_bias(), []
+    for level in result.levels:
+        values = level.values * bias.extrapolation(result.point, level).factor
+        size = relative_cell_size(result.point, level) ** bias.order
+        flows.append(_flow(result, level, values, level.standard_errors, size))
+    return flows
+
+
+def _flow(
+    result: CellResult, level: Level, values: Array, errors: Array, mesh_error: float
+) -> SimulatedFlow:
+    point, order = result.point, np.argsort(result.point.prandtl)
+    values = np.array([float(f"{value:.5g}") for value in values])
+    errors = errors.round(4)
+    return SimulatedFlow(
+        key=point.key,
+        angle=point.plate.angle or NO_ANGLE,
+        wavelength=rounded(point.plate.relative_wavelength()),
+        re=point.re,
+        model=level.model,
+        mesh_error=round(mesh_error, 3),
+        is_finest=level == result.answer or level.model == "k-epsilon",
+        f_darcy=values[0],
+        f_error=errors[0],
+        prandtl=sorted(point.prandtl),
+        nusselt=values[1:][order].tolist(),
+        nusselt_error=errors[1:][order].tolist(),
+    )
+
+
+def unseen_errors(scope: Scope) -> list[ErrorComponent]:
+    """The errors that all flows share, so that the regression cannot see them."""
+    bias = shipped_les_bias()
+    extrapolation = ErrorComponent(
+        name="LES extrapolation",
+        method="the interval of the pooled mesh bias",
+        re=list(ONSET_RE),
+        nusselt=[0, bias.nusselt.shared_error],
+        friction=[0, bias.friction.shared_error],
+    )
+    angle = NO_ANGLE if scope.angles else None
+    plate = Plate(pattern=scope.pattern, angle=angle, depth=1, wavelength=scope.default_wavelength)
+    return [
+        extrapolation,
+        known_errors.LES_AGAINST_DNS,
+        *known_errors.of_cell(plate, resolved_contacts=True),
+    ]
+
+
+def edge_effect_of(results: Sequence[CellResult], scope: Scope) -> EdgeEffect | None:
+    """Fit c in 1 + c · wavelength / width to the strips among `results`, if there are any.
+
+    At the lowest and at the highest Re of the strips, c is a parabola in the angle. It is linear in
+    ln Re between them, and level beyond. The widest strip of each flow is used.
+    """
+    cells = {(r.point.plate, r.point.re): r for r in results if r.point.extent == "reduced"}
+    strengths, widths = {}, []
+    for strip in sorted(results, key=lambda result: result.point.strip_periods):
+        plate, re = flow = strip.point.plate, strip.point.re
+        if strip.point.extent == "strip" and (ratios := over_cell(strip, cells.get(flow))):
+            widths.append(2 * strip.point.strip_periods / np.cos(np.radians(plate.angle or 0)))
+            strengths[flow] = [re, plate.angle, *(np.subtract(ratios, 1) * widths[-1])]
+    if not strengths or scope.angles is None:
+        return None
+    rows = np.array(list(strengths.values()))
+    ends = rows[:, 0].min(), rows[:, 0].max()
+    axes = [
+        SplineAxis(low=np.log(scope.re[0]), high=np.log(scope.re[1]), intervals=8),
+        SplineAxis(low=scope.angles[0], high=scope.angles[1], intervals=1),
+    ]
+    share, splines = np.interp(axes[0].sites(), np.log(ends), (0, 1))[:, None], {}
+    for name, column in ("friction", 2), ("nusselt", 3):
+        slow, fast = (
+            Polynomial.fit(own[:, 1], own[:, column], 2)(axes[1].sites())
+            for own in (rows[rows[:, 0] == re] for re in ends)
+        )
+        splines[name] = interpolating_spline(axes, slow + share * (fast - slow), {0: 0.0})
+    return EdgeEffect(**splines, default_width=DEFAULT_WIDTH / DEFAULT_DEPTH, narrowest=min(widths))
