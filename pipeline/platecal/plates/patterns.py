@@ -7,6 +7,9 @@ import numpy as np
 from platecal.plates.profiles import SINE, WaveProfile
 from platecal.plates.surface import Array, Surface
 
+# The shift between the sheets, in wavelengths, of a plate that gives none.
+DEFAULT_OFFSETS = {"washboard": 0.0, "cupcake": 0.5}
+
 
 class Flat(Surface):
     """Two parallel planes."""

@@ -16,7 +16,7 @@ from platecal.correlations.entries.fitted import (
 )
 from platecal.correlations.entries.laws import Array, over_re
 from platecal.correlations.entries.parts import Geometry
-from platecal.correlations.entries.ranges import RANGE_TOLERANCE, outside, span
+from platecal.correlations.entries.ranges import above_highest_anchor, outside
 from platecal.inputs.errors import InputError
 
 # In m: the pressing depth where none is given. Only the width over it matters.
@@ -112,11 +112,7 @@ class AtlasCorrelation(BandedCorrelation):
     def warnings(self, re: Values, pr: Values | None, channel: Channel) -> list[str]:
         scope, angle, edges = self.scope, self._angle(channel), self.entry.edges
         remarks = outside("Re", re, scope.re)
-        if np.max(re) > self.highest_les * (1 + RANGE_TOLERANCE):
-            remarks.append(
-                f"Re {span(re)} is above the highest LES anchor, at {self.highest_les:,g}; "
-                "the correction of k-epsilon is extrapolated, and the band is wider"
-            )
+        remarks += above_highest_anchor(re, self.highest_les)
         if pr is not None:
             remarks += outside("Pr", pr, scope.pr)
         remarks += outside("the wavelength in depths", self.wavelength(channel), scope.wavelengths)

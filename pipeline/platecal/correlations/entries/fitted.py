@@ -22,7 +22,12 @@ from platecal.correlations.entries.parts import (
     Line,
     Point,
 )
-from platecal.correlations.entries.ranges import RANGE_TOLERANCE, outside, span
+from platecal.correlations.entries.ranges import (
+    RANGE_TOLERANCE,
+    above_highest_anchor,
+    outside,
+    span,
+)
 from platecal.inputs.errors import InputError
 
 Quantity = Literal["nusselt", "friction"]
@@ -192,11 +197,8 @@ class EntryCorrelation(BandedCorrelation):
         remarks = outside("Re", re, entry.re_range)
         if entry.friction and entry.friction.re_range != entry.re_range:
             remarks += outside("for friction, Re", re, entry.friction.re_range)
-        if entry.anchors and np.max(re) > max(entry.anchors) * (1 + RANGE_TOLERANCE):
-            remarks.append(
-                f"Re {span(re)} is above the highest LES anchor, at {max(entry.anchors):,g}; "
-                "the correction of k-epsilon is extrapolated, and the band is wider"
-            )
+        if entry.anchors:
+            remarks += above_highest_anchor(re, max(entry.anchors))
         if pr is not None and (beyond := outside("Pr", pr, entry.pr_range)):
             if entry.nusselt.law.prandtl_exponent_assumed:
                 beyond = [

@@ -31,3 +31,13 @@ def outside(name: str, values: Values, limits: Interval) -> list[str]:
         return []
     fitted = span(np.array(limits))
     return [f"{name} {span(values)} goes outside the fitted range of {fitted}: extrapolated"]
+
+
+def above_highest_anchor(re: Values, highest: float) -> list[str]:
+    """Return a warning if any Reynolds number is above `highest`, that of the last LES anchor."""
+    if np.max(re) > highest * (1 + RANGE_TOLERANCE):
+        return [
+            f"Re {span(re)} is above the highest LES anchor, at {highest:,g}; "
+            "the correction of k-epsilon is extrapolated, and the band is wider"
+        ]
+    return []

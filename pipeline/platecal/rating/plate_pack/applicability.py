@@ -8,6 +8,7 @@ from platecal.correlations.base import Channel, Correlation
 from platecal.correlations.published.registry import PUBLISHED
 from platecal.fluids.properties import Numbers
 from platecal.inputs.errors import InputError
+from platecal.plates.patterns import DEFAULT_OFFSETS
 from platecal.plates.plate import Plate
 from platecal.rating.checks import first_where
 from platecal.rating.plate_pack.whole_plate.correlation import cell_of, is_simulated
@@ -17,7 +18,6 @@ _NOT_COMPARED = {"pattern", "angle", "depth", "name", "thickness", "material", "
 _LENGTHS = {"gap", "wavelength", "cup_diameter", "period_along", "period_across"}
 # What a key means where it is left out.
 _DEFAULTS = {"gap": 1.0, "profile": "sine", "second_sheet": "mirrored"}
-_DEFAULT_OFFSETS = {"washboard": 0.0, "cupcake": 0.5}
 _TOLERANCE = 0.02
 # Shifted by more than this share of a wavelength, the sheets form another channel altogether.
 _LARGEST_SHIFT = 0.1
@@ -32,7 +32,7 @@ _SOFT_FRICTION, _SOFT_FRICTION_FROM_RE = "the simulated friction of a soft chevr
 
 def _shape(keys: dict[str, Any]) -> dict[str, Any]:
     """A plate's keys that set its shape, with lengths in depths and the defaults filled in."""
-    shape = _DEFAULTS | {"offset": _DEFAULT_OFFSETS.get(keys["pattern"])}
+    shape = _DEFAULTS | {"offset": DEFAULT_OFFSETS.get(keys["pattern"])}
     for key, value in keys.items():
         if value is not None and key not in _NOT_COMPARED:
             shape[key] = value / keys["depth"] if key in _LENGTHS else value

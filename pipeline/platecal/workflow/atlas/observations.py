@@ -11,6 +11,7 @@ from platecal.correlations.atlas.correlation import DEFAULT_DEPTH
 from platecal.correlations.atlas.splines import SplineAxis, interpolating_spline
 from platecal.correlations.atlas.stored import NO_ANGLE, EdgeEffect, Scope, SimulatedFlow
 from platecal.correlations.entries.parts import ErrorComponent
+from platecal.plates.patterns import DEFAULT_OFFSETS
 from platecal.plates.plate import Plate
 from platecal.plates.surface import Array
 from platecal.workflow.corrections import known_errors
@@ -19,7 +20,6 @@ from platecal.workflow.corrections.les_bias import ONSET_RE, relative_cell_size,
 
 # Above this a steady laminar solution of a patterned channel is not the flow that occurs.
 _HIGHEST_LAMINAR_RE = 1000
-_USUAL_OFFSETS = {"washboard": 0.0, "cupcake": 0.5}
 
 
 def reason_to_leave_out(result: CellResult, scope: Scope) -> str | None:
@@ -29,7 +29,7 @@ def reason_to_leave_out(result: CellResult, scope: Scope) -> str | None:
         return f"it is a {plate.pattern} plate"
     if features := plate.shape_features():
         return f"it has {' and '.join(features)}, and the atlas is of touching sine sheets"
-    if plate.offset not in (None, _USUAL_OFFSETS.get(plate.pattern)):
+    if plate.offset not in (None, DEFAULT_OFFSETS.get(plate.pattern)):
         return f"its sheets have an offset of {plate.offset:g}"
     if not result.usable:
         return "it failed"
