@@ -21,8 +21,10 @@ def command(out: Out = Path("out/demo"), cores: Cores = None) -> None:
     Example:
       platecal demo --out out/demo
     """
+    from platecal.fluids.quick_start import load_coolprop_for_single_phases
     from platecal.workflow.run import run_study
 
+    load_coolprop_for_single_phases()
     study = data_folder("cases") / "studies" / "demo.yaml"
     show_summary(run_study(study, out, cores=cores, progress=print_progress))
 

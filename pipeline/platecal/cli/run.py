@@ -53,8 +53,10 @@ def command(
     Example:
       platecal run study.yaml --out my-run --cores 4
     """
+    from platecal.fluids.quick_start import load_coolprop_for_single_phases
     from platecal.workflow.run import run_study
 
+    load_coolprop_for_single_phases()
     if dry_run:
         show_jobs(study, out)
         return

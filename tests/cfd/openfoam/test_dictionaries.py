@@ -36,6 +36,20 @@ def test_a_field_is_read_back_to_the_last_bit(tmp_path, name, components, arch):
         assert np.array_equal(FoamFieldFile(path)["boundaryField", "wall", "value"], wall)
 
 
+def test_a_field_is_written_as_foamlib_writes_it(tmp_path):
+    random = np.random.default_rng(0)
+    cells, inlet, wall = (random.normal(size=(count, 3)) for count in (20, 5, 4))
+    patches = {"inlet": fixed(inlet), "side": fixed([0.0, 1.0, 0.0]), "wall": fixed(wall)}
+    write_field(tmp_path / "U", cells, patches)
+    whole = {
+        "FoamFile": {"version": 2.0, "format": "binary", "class": "volVectorField", "object": "U"},
+        "dimensions": FoamFile.DimensionSet(*DIMENSIONS["U"]),
+        "internalField": cells,
+        "boundaryField": patches,
+    }
+    assert (tmp_path / "U").read_bytes() == FoamFile.dumps(whole) + b"\n"
+
+
 def test_a_mass_flux_keeps_the_values_of_the_volume_flux(tmp_path):
     values = np.random.default_rng(0).normal(size=50)
     write_field(tmp_path / "phi", values, {}, "nut")

@@ -90,7 +90,7 @@ def viscosity(grid: Grid, re: float) -> float:
 
 def diameter(grid: Grid) -> float:
     """The hydraulic diameter, in mean gaps."""
-    return 2 / grid.surface.enlargement()
+    return 2 / grid.enlargement
 
 
 def cold_start(grid: Grid, re: float) -> Fields:

@@ -42,7 +42,7 @@ def nusselt(grid: Grid, re: float, pr: float, bulk: float, heat_share: float = 1
 
     The fluid cools by 1 in each mean gap travelled, so it gives up 1 per unit of projected area.
     """
-    h = heat_share / (2 * grid.surface.enlargement() * bulk)
+    h = heat_share / (2 * grid.enlargement * bulk)
     return h * diameter(grid) * pr / viscosity(grid, re)
 
 

@@ -34,9 +34,16 @@ def gmsh_box(shape: tuple[int, ...]) -> tuple[Indices, Indices, Indices]:
         geometry = gmsh.model.geo
         entity = (0, geometry.addPoint(0, 0, 0))
         for axis, count in enumerate(shape):
-            step = count * np.eye(3)[axis]
-            entity = geometry.extrude([entity], *step, numElements=[count], recombine=True)[1]
+            entity = geometry.extrude([entity], *count * np.eye(3)[axis])[1]
         geometry.synchronize()
+        # The box is one unit long for each cell.
+        for _, edge in gmsh.model.getEntities(1):
+            extent = np.ptp(np.reshape(gmsh.model.getBoundingBox(1, edge), (2, 3)), axis=0)
+            gmsh.model.mesh.setTransfiniteCurve(edge, round(extent.max()) + 1)
+        for _, side in gmsh.model.getEntities(2):
+            gmsh.model.mesh.setTransfiniteSurface(side)
+            gmsh.model.mesh.setRecombine(2, side)
+        gmsh.model.mesh.setTransfiniteVolume(entity[1])
         gmsh.model.mesh.generate(3)
         tags, coordinates, _ = gmsh.model.mesh.getNodes()
         row_of_tag = np.zeros(int(tags.max()) + 1, dtype=np.int64)

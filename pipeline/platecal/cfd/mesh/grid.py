@@ -48,6 +48,11 @@ class Grid:
         """The square root of a cell's area in plan."""
         return float(np.sqrt(self.length * self.width / (self.shape[0] * self.shape[1])))
 
+    @cached_property
+    def enlargement(self) -> float:
+        """The surface's enlargement factor φ."""
+        return self.surface.enlargement()
+
     def plan(self, margin: tuple[int, int] = (0, 0)) -> tuple[Array, Array]:
         """x and y of each column of nodes, with `margin` more columns beyond each side."""
         shares = [

@@ -30,8 +30,8 @@ DIMENSIONS = {
 # gradient is not transposed in place. On a correct build this changes no digit.
 CACHED_GRADIENT: Entries = {"cache": {"grad(U)": True}}
 
-# In bytes. This takes in a field's boundary conditions, but not its cell values.
-_LARGEST_CACHED = 20_000
+# Stands for a list of cell or face values, so that the text round it can be cached.
+_PLACEHOLDER = "$values"
 _BINARY_FIELD = re.compile(
     rb'format\s+binary;.*?arch\s+"LSB;label=\d+;scalar=64";.*?'
     rb"internalField\s+nonuniform\s+List<(scalar|vector)>\s*(\d+)\s*\(",
@@ -39,25 +39,29 @@ _BINARY_FIELD = re.compile(
 )
 
 
-def write_dictionary(path: Path, entries: Mapping[Any, Any], **header: str) -> None:
-    """Write `entries` as an OpenFOAM file. `header` overrides entries of its FoamFile header."""
-    described = {"version": 2.0, "format": "ascii", "class": "dictionary", "object": path.name}
-    described |= header
-    parts = [_serialise_cached(pickle.dumps({"FoamFile": described}))]
+def write_dictionary(path: Path, entries: Mapping[Any, Any]) -> None:
+    """Write `entries` as an OpenFOAM dictionary file."""
+    _write(path, _file_text(path, entries, "ascii", "dictionary"))
+
+
+def _file_text(path: Path, entries: Mapping[Any, Any], file_format: str, kind: str) -> bytes:
+    header = {"version": 2.0, "format": file_format, "class": kind, "object": path.name}
+    parts = [_serialise(pickle.dumps({"FoamFile": header}))]
     for key, value in _as_tokens(entries).items():
-        # foamlib validates each word by parsing it, which is slow, and most entries recur.
-        entry = pickle.dumps({"FoamFile": {"format": described["format"]}, key: value})
-        text = (_serialise_cached if len(entry) < _LARGEST_CACHED else _serialise)(entry)
-        parts.append(text.partition(b"}")[2])
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(b"".join(parts) + b"\n")
+        entry = pickle.dumps({"FoamFile": {"format": file_format}, key: value})
+        parts.append(_serialise(entry).partition(b"}")[2])
+    return b"".join(parts) + b"\n"
 
 
+# foamlib validates each word by parsing it, which is slow, and most entries recur.
+@lru_cache(maxsize=1024)
 def _serialise(pickled: bytes) -> bytes:
     return FoamFile.dumps(pickle.loads(pickled))
 
 
-_serialise_cached = lru_cache(maxsize=1024)(_serialise)
+def _write(path: Path, content: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content)
 
 
 def _as_tokens(value: Any) -> Any:
@@ -76,13 +80,32 @@ def write_field(
     vector = path.name == "U"
     if isinstance(internal, np.ndarray):
         internal = np.ascontiguousarray(internal, dtype=float).reshape((-1, 3) if vector else -1)
+    arrays: list[Array] = []
+
+    def without_arrays(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {key: without_arrays(entry) for key, entry in value.items()}
+        if isinstance(value, np.ndarray):
+            arrays.append(value)
+            return _PLACEHOLDER
+        return value
+
     entries = {
         "dimensions": FoamFile.DimensionSet(*DIMENSIONS[dimensions or path.name]),
-        "internalField": internal,
-        "boundaryField": patches,
+        "internalField": without_arrays(internal),
+        "boundaryField": without_arrays(patches),
     }
-    kind = "volVectorField" if vector else "volScalarField"
-    write_dictionary(path, entries, format="binary", **{"class": kind})
+    text = _file_text(path, entries, "binary", "volVectorField" if vector else "volScalarField")
+    first, *others = text.split(_PLACEHOLDER.encode())
+    filled = (_binary_list(values) + rest for values, rest in zip(arrays, others, strict=True))
+    _write(path, b"".join([first, *filled]))
+
+
+def _binary_list(values: Array) -> bytes:
+    kind = "vector" if values.ndim == 2 else "scalar"
+    return (
+        f"nonuniform List<{kind}> {len(values)}(".encode() + values.astype("<f8").tobytes() + b")"
+    )
 
 
 def read_field(path: Path, shape: tuple[int, ...]) -> Array:
