@@ -15,7 +15,8 @@ before = dict(os.environ)
 load_coolprop_for_single_phases()
 assert os.environ == before
 from CoolProp.CoolProp import PropsSI
-print(json.dumps([[PropsSI(key, "T", t, "P", p, name) for key in "DCVL"] for name, t, p in {STATES}]))
+states = {STATES}
+print(json.dumps([[PropsSI(key, "T", t, "P", p, name) for key in "DCVL"] for name, t, p in states]))
 """
 
 

@@ -3,6 +3,7 @@
 import os
 import sys
 from importlib import import_module
+from pathlib import Path
 
 _NO_SUPERANCILLARIES = "COOLPROP_DISABLE_SUPERANCILLARIES_ENTIRELY"
 
@@ -20,7 +21,7 @@ def load_coolprop_for_single_phases() -> None:
     output = os.dup(1)
     os.environ[_NO_SUPERANCILLARIES] = "1"
     try:
-        with open(os.devnull, "wb") as nowhere:
+        with Path(os.devnull).open("wb") as nowhere:
             os.dup2(nowhere.fileno(), 1)
         import_module("CoolProp.CoolProp")
     finally:
