@@ -1,0 +1,93 @@
+"""A study with no options on six plates to which nothing is fitted, against their own LES.
+
+    python benchmarks/unseen_plates.py [--out FOLDER] [--cores N]
+
+The default folder holds the shipped results, so only what it lacks is solved. What is judged is
+the fitted entry and its band, as a user gets them. The reference is the extrapolated LES.
+"""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from les_points import les
+from les_validation import extrapolated
+from solving import RESULTS, solve_all, table
+
+from platecal import evaluate
+from platecal.cfd.records import CellPoint, CellResult, shape_only
+from platecal.inputs.data import data_folder
+from platecal.plates.plate import Plate
+from platecal.workflow.outputs.entries import StudyResults
+from platecal.workflow.paths import RunFolder
+from platecal.workflow.plan import plan_study, write_plan
+from platecal.workflow.point_files import save_result
+
+STUDY = data_folder("cases") / "studies" / "unseen-plates.yaml"
+# At Re 10,000 the wall units already give the coarse mesh more cells than the medium one has below.
+REFERENCE_MESHES = {1000: "medium", 3200: "medium", 10_000: "coarse"}
+AIMS = {"Nu": 0.15, "f": 0.20}
+
+
+def references(plate: Plate) -> list[CellPoint]:
+    shape = shape_only(plate)
+    return [les(shape, re, mesh, prandtl=(5,)) for re, mesh in REFERENCE_MESHES.items()]
+
+
+def compare(entry: Path, reference: CellResult) -> dict[str, tuple[float, float, float, bool]]:
+    """For Nu and f: the LES's value, the entry's error, half its band, and whether that covers."""
+    fitted = evaluate(entry, reference.point.re, 5)
+    friction, nusselt = extrapolated(reference, reference.answer)
+    return {
+        name: (known, value / known - 1, (high - low) / (2 * value), low <= known <= high)
+        for name, known, value, (low, high) in (
+            ("Nu", nusselt, fitted.Nu, fitted.Nu_band),
+            ("f", friction, fitted.f_darcy, fitted.f_band),
+        )
+    }
+
+
+def describe(rows: list[tuple[list[str], dict]]) -> str:
+    lines = []
+    for start, compared in rows:
+        lines.append(list(start))
+        for known, error, band, _ in compared.values():
+            lines[-1] += [f"{known:.3g}", f"{100 * error:+.0f} %", f"± {100 * band:.0f} %"]
+    text = table(["Plate", "Re", "LES Nu", "Entry", "Band", "LES f", "Entry", "Band"], lines)
+    for name, aim in AIMS.items():
+        _, errors, bands, covered = np.abs([compared[name] for _, compared in rows]).T
+        text += (
+            f"\n{name} is off by {errors.mean():.1%} on average and {errors.max():.1%} at most, "
+            f"and within {aim:.0%} at {np.sum(errors <= aim)} of {len(rows)} points. "
+            f"Its band is at most ± {bands.max():.1%}, and covers {covered.sum():.0f}."
+        )
+    return text
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--out", type=Path, default=RESULTS.root / "unseen-plates")
+    parser.add_argument("--cores", type=int, default=2)
+    options = parser.parse_args()
+    plan, points = plan_study(STUDY)
+    rows = []
+    with tempfile.TemporaryDirectory() as scratch:
+        run = RunFolder(Path(scratch))
+        for result in solve_all(list(points.values()), options.out, options.cores):
+            save_result(result, run.result(result.point.key))
+        write_plan(plan, points, run)
+        StudyResults(run).fit()
+        for plate in plan.study.plates:
+            label = f"{plate.label}, {plate.relative_wavelength():.2g} depths"
+            for result in solve_all(references(plate), options.out, options.cores):
+                if not result.usable:
+                    print(f"The LES of {label} failed at Re {result.point.re:,.0f}.")
+                    continue
+                compared = compare(run.entry(plate.label), result)
+                rows.append(([label, f"{result.point.re:,.0f}"], compared))
+    print(describe(rows))
+
+
+if __name__ == "__main__":
+    main()
