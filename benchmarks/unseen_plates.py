@@ -43,7 +43,7 @@ def compare(entry: Path, reference: CellResult) -> dict[str, tuple[float, float,
         name: (known, value / known - 1, (high - low) / (2 * value), low <= known <= high)
         for name, known, value, (low, high) in (
             ("Nu", nusselt, fitted.Nu, fitted.Nu_band),
-            ("f", friction, fitted.f_darcy, fitted.f_band),
+            ("f", friction, fitted.f_darcy, fitted.f_darcy_band),
         )
     }
 
