@@ -11,7 +11,7 @@ from pathlib import Path
 
 from solving import RESULTS, solve_all
 
-from platecal.cfd.cell.regimes import TRANSITIONAL_BELOW
+from platecal.cfd.cell.regimes import transitional_below
 from platecal.cfd.mesh.grid import LES_CONTACT_FLOOR
 from platecal.cfd.records import CellPoint, shape_only
 from platecal.plates.plate import Plate
@@ -63,6 +63,10 @@ TRAINING = [
     (plate("cupcake", 4), (1500, 2000, 5000)),
     (plate("cupcake", 6), (1000, 3200, 7000)),
 ]
+# The atlas has few washboards on which k-ε serves, so its error is also learned from these.
+TURBULENT_WASHBOARDS = [
+    (plate("washboard", wavelength), re) for wavelength, re in ((3, 7000), (5, 5000), (6, 5000))
+]
 CHANNEL_RE, FOCKE_RE = 11_330, 2000
 FOCKE_PLATES = [plate("chevron", 2, angle) for angle in (30, 45, 60)]
 # The gap to Focke's f is widest at 45°, so that is where each setting is varied.
@@ -96,7 +100,7 @@ def training_pairs() -> list[tuple[CellPoint, CellPoint | None]]:
     return [
         (
             les(shape, re, "medium" if (re, shape) in refined else "coarse"),
-            steady(shape, re) if re >= TRANSITIONAL_BELOW else None,
+            steady(shape, re) if re >= transitional_below(shape) else None,
         )
         for re, shape in flows
     ]
@@ -104,6 +108,7 @@ def training_pairs() -> list[tuple[CellPoint, CellPoint | None]]:
 
 SETS = {
     "training": [point for pair in training_pairs() for point in pair if point],
+    "washboards": [solver(*flow) for flow in TURBULENT_WASHBOARDS for solver in (les, steady)],
     "fine": [les(shape, CONVERGENCE_RE, "fine", prandtl=(5,)) for shape in CONVERGENCE_PLATES],
     "variations": [
         les(shape, CONVERGENCE_RE, **keys)
@@ -111,7 +116,6 @@ SETS = {
         for keys in VARIATIONS.values()
     ],
     "channel": [les(plate("flat"), CHANNEL_RE, prandtl=(5,))],
-    "channel-medium": [les(plate("flat"), CHANNEL_RE, "medium", prandtl=(5,))],
     "focke": [point for shape in FOCKE_PLATES for point in (focke(shape), *focke_edges(shape))]
     + [focke(FOCKE_PLATES[1], **keys) for keys in FOCKE_VARIATIONS.values()],
 }

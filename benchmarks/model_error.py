@@ -12,14 +12,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from les_points import FOLDER, PRANDTL, TRAINING, les, steady
+from les_points import FOLDER, PRANDTL, TRAINING, TURBULENT_WASHBOARDS, les, steady
 from scipy.stats import t as student
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
 from solving import stored, table
 
-from platecal.cfd.cell.regimes import TRANSITIONAL_BELOW
+from platecal.cfd.cell.regimes import transitional_below
 from platecal.cfd.records import CellResult
 from platecal.inputs.files import write_atomic
 from platecal.workflow.atlas.flow_list import listed_points, shipped_flow_list
@@ -58,6 +58,7 @@ def atlas_les() -> list[CellResult]:
 def load_pairs() -> list[Pair]:
     """The finest LES of each flow at the usual Prandtl numbers."""
     usual = [result for result in atlas_les() if result.point.prandtl == PRANDTL]
+    usual += [stored(les(*flow), FOLDER) for flow in TURBULENT_WASHBOARDS]
     finest = {
         (result.point.plate, result.point.re): result
         for result in sorted(usual, key=lambda result: result.answer.cells)
@@ -66,7 +67,7 @@ def load_pairs() -> list[Pair]:
     for (plate, re), resolved in sorted(
         finest.items(), key=lambda item: (label(item[0][0]), item[0][1])
     ):
-        default = stored(steady(plate, re), FOLDER) if re >= TRANSITIONAL_BELOW else None
+        default = stored(steady(plate, re), FOLDER) if re >= transitional_below(plate) else None
         is_rans = default and default.usable and default.answer.model == "k-epsilon"
         pairs.append(Pair(resolved, default if is_rans else None))
     return pairs

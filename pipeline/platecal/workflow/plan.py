@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 from pydantic import BaseModel, ValidationError, field_serializer, field_validator
 
-from platecal.cfd.cell.regimes import TRANSITIONAL_BELOW, first_model
+from platecal.cfd.cell.regimes import first_model, transitional_below
 from platecal.cfd.openfoam.installation import require_openfoam
 from platecal.cfd.records import METHOD_VERSION, CellPoint, rounded, shape_only
 from platecal.fluids.properties import Properties
@@ -122,7 +122,7 @@ def _cell_requests(study: Study, plate: Plate) -> list[_Request]:
     anchors = study.anchors_of(plate)
     others = [request("anchor", re, ", LES anchor", model="les") for re in anchors]
     # An anchor needs k-ε at its own Re. A transitional one is fitted as a point of its own.
-    sweep.update(re for re in anchors if re >= TRANSITIONAL_BELOW)
+    sweep.update(re for re in anchors if re >= transitional_below(plate))
     if study.edges and plate.pattern == "chevron":
         for re in study.edges.reynolds:
             # A strip is compared with a cell that is meshed as it is, so mesh errors cancel.

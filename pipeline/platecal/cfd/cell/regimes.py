@@ -1,6 +1,7 @@
 """Which flow model applies at which Reynolds number."""
 
 from platecal.cfd.records import CellPoint, FlowModel
+from platecal.plates.plate import Plate
 
 # Below this a patterned channel is steady. Above it, that is tested by disturbing the flow.
 ALWAYS_STEADY = 60.0
@@ -8,13 +9,18 @@ ALWAYS_STEADY = 60.0
 ALWAYS_TURBULENT = 3000.0
 # Below this a patterned channel is transitional. k-ε is erratic there, and an LES is cheap.
 TRANSITIONAL_BELOW = 2000.0
+# A washboard's boundary layer separates while laminar, and turns turbulent in the free shear layer.
+# Below this, k-ε places that transition by the mesh, and its f is up to two thirds too high.
+WASHBOARD_TRANSITIONAL_BELOW = 5000.0
+# Up to this k-ε finds no turbulence in a patterned channel.
+LAMINAR_UP_TO = 300.0
 # Up to this an LES, at a few core-minutes, replaces a k-ε solve that has no steady state.
 _AFFORDABLE_LES = 10_000.0
 
 
 def first_model(point: CellPoint) -> FlowModel:
     """The model to try first: laminar where k-ε could find no turbulence."""
-    laminar_up_to = 2000 if point.plate.pattern == "flat" else 300
+    laminar_up_to = 2000 if point.plate.pattern == "flat" else LAMINAR_UP_TO
     return "laminar" if point.model == "k-epsilon" and point.re <= laminar_up_to else point.model
 
 
@@ -25,9 +31,14 @@ def model_in_time(point: CellPoint, steady: FlowModel) -> FlowModel:
     return "les" if first_model(point) == "k-epsilon" else steady
 
 
+def transitional_below(plate: Plate) -> float:
+    """The Reynolds number from which k-ε serves on this plate."""
+    return WASHBOARD_TRANSITIONAL_BELOW if plate.pattern == "washboard" else TRANSITIONAL_BELOW
+
+
 def is_transitional(point: CellPoint) -> bool:
     """Whether a point that asks for k-ε is better served by an LES."""
-    in_range = first_model(point) == "k-epsilon" and point.re < TRANSITIONAL_BELOW
+    in_range = first_model(point) == "k-epsilon" and point.re < transitional_below(point.plate)
     return in_range and _is_default_cell(point)
 
 

@@ -29,6 +29,8 @@ def next_flows(regression: AtlasRegression, count: int, lowest_re: float = 0) ->
     The variance of a Gaussian process does not depend on the values found, so each choice allows
     for those before it. Only flows from `lowest_re` are chosen, and only they count.
     """
+    if not count:
+        return []
     scope = regression.scope
     angles = np.linspace(*scope.angles, 10) if scope.angles else [NO_ANGLE]
     wavelengths = np.geomspace(*scope.wavelengths, 5 if scope.angles else 9).round(1)

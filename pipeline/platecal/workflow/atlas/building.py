@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 
+from platecal.cfd.cell.regimes import LAMINAR_UP_TO
 from platecal.cfd.records import METHOD_VERSION, CellPoint, CellResult
 from platecal.correlations.atlas.acquisition import next_flows
 from platecal.correlations.atlas.regression import AtlasRegression
@@ -26,8 +27,6 @@ from platecal.workflow.point_files import load_result
 REFINED = "refined.yaml"
 # Fewer cannot tell the processes apart, and more make the regression take many minutes.
 FEWEST_FLOWS, MOST_FLOWS = 20, 3000
-# Up to this Re a flow may be steady, which the laminar solver finds out.
-_LAMINAR_UP_TO = 300
 
 Progress = Callable[[str], None]
 
@@ -76,7 +75,7 @@ def build_atlases(
                 pattern=scope.pattern,
                 angle=angle if scope.angles else None,
                 wavelength=wavelength,
-                model="laminar" if re <= _LAMINAR_UP_TO else "les",
+                model="laminar" if re <= LAMINAR_UP_TO else "les",
                 re=(re,),
             )
             for angle, wavelength, re, _ in next_flows(regression, refine)

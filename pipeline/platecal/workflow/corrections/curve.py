@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from platecal.cfd.cell.regimes import is_transitional
 from platecal.cfd.gci import level_errors
 from platecal.cfd.records import CellResult, Level
 from platecal.correlations.entries.laws import over_re
@@ -59,6 +60,11 @@ class SolvedPoint:
     def is_unsteady_rans(self) -> bool:
         """Whether this is URANS, whose energy equation has no near-wall limit."""
         return self.is_rans and self.result.answer.averaged_time is not None
+
+    @property
+    def is_transitional_rans(self) -> bool:
+        """Whether k-ε stood in for an LES, as it does where OpenFOAM cannot run one."""
+        return self.is_rans and is_transitional(self.result.point)
 
     def mesh_error(self, partners: Sequence["SolvedPoint"] = ()) -> Array:
         """The 95 % mesh error. An anchor cancels the part shared with its k-ε point."""
@@ -204,6 +210,8 @@ class CorrectedSweep:
                 flow.correct("learned model error", learned.factor * to_coarse)
             self.coverage[flow.re] = learned.coverage
             model[row] = learned.half_width
+            if flow.is_transitional_rans:
+                model[row, 0] = max(model[row, 0], known_errors.TRANSITIONAL_FRICTION)
             remaining[row] *= 1 - learned.coverage
         self._add(
             "model", "errors of corrected k-epsilon on plates left out of its training", model

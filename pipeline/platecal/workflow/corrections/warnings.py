@@ -43,6 +43,14 @@ def entry_warnings(study: Study, curve: CorrectedSweep) -> list[str]:
             f"k-epsilon had no steady state at Re {min(unsteady):,.0f} and was solved as URANS, "
             "with no near-wall limit, so Nu may be far too high there; add that Re to `anchors`"
         )
+    if early := [
+        flow.re for flow in curve.flows if flow.result.usable and flow.is_transitional_rans
+    ]:
+        warnings.append(
+            f"k-epsilon stood in for an LES up to Re {max(early):,.0f}, where the flow is "
+            "transitional, so f may be far off there; solve the study into a new folder with an "
+            "OpenFOAM that `platecal doctor` finds fit for unsteady flows"
+        )
     if plate.pattern == "chevron" and curve.edges is None:
         warnings.append(NO_EDGES)
     elif curve.edges and curve.edges.default_width < curve.edges.widths[0]:
