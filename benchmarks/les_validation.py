@@ -23,6 +23,7 @@ from les_points import (
     les,
     training_pairs,
 )
+from resolved_channel import RESOLVED_CHANNEL, resolved_grid
 from scipy.optimize import brentq
 from solving import stored, table
 
@@ -66,23 +67,25 @@ def with_noise(logarithm: float, error: float) -> str:
 
 
 def channel() -> str:
-    results = usable(SETS["channel"] + SETS["channel-medium"])
-    rows = []
-    for mesh in dict.fromkeys(level.mesh for result in results for level in result.levels):
-        logs, errors = pooled(results, mesh)
-        point = results[0].point
-        grid = point.grid(mesh, "les", eddies=True)
+    (result,) = usable(SETS["channel"])
+    point, rows = result.point, []
+    solved = [(level, point.grid(level.mesh, "les", eddies=True)) for level in result.levels]
+    solved.append((Level.model_validate_json(RESOLVED_CHANNEL.read_bytes()), resolved_grid()))
+    for level, grid in solved:
         # One wall unit in gaps, from the DNS's friction.
         unit = 2 / (point.re * np.sqrt(DNS[0] / 8))
         spacing = np.divide([grid.length, grid.width], grid.shape[:2]) / unit
-        row = [mesh, " × ".join(map(str, grid.shape)), "{:.0f}, {:.0f}".format(*spacing)]
-        level = next(level for result in results for level in result.levels if level.mesh == mesh)
+        row = [level.mesh, " × ".join(map(str, grid.shape)), "{:.0f}, {:.0f}".format(*spacing)]
+        row.append(f"{level.time_step * np.sqrt(DNS[0] / 8) / unit:.2f}")
         factors = shipped_les_bias().extrapolation(point, level).factor
-        for value, known, error, factor in zip(np.exp(logs), DNS, errors, factors, strict=True):
+        for value, known, error, factor in zip(
+            level.values, DNS, level.standard_errors, factors, strict=True
+        ):
             row += [with_noise(np.log(value / known), error)]
             row += [f"{100 * (factor * value / known - 1):+.0f} %"]
         rows.append(row)
-    return table(["Mesh", "Cells", "Δx⁺, Δz⁺", "f", "Extrapolated", "Nu", "Extrapolated"], rows)
+    header = ["Mesh", "Cells", "Δx⁺, Δz⁺", "Δt⁺", "f", "Extrapolated", "Nu", "Extrapolated"]
+    return table(header, rows)
 
 
 def usual_runs(shape) -> list[CellResult]:

@@ -11,6 +11,7 @@ from pathlib import Path
 from solving import RESULTS, solve_all, table
 
 from platecal import evaluate, load_plate
+from platecal.cfd.cell.regimes import is_transitional
 from platecal.cfd.gci import level_errors
 from platecal.cfd.mesh.grid import CONTACT_FLOOR
 from platecal.cfd.records import CellPoint, CellResult, shape_only
@@ -64,7 +65,9 @@ def convergence(solve) -> str:
     rows = []
     for plate in SHIPPED:
         points = [point(plate, re, mesh="medium" if re < 300 else "coarse") for re in SHIPPED_RE]
-        rows.append([plate, *map(_gci, solve(points))])
+        steady = [each for each in points if not is_transitional(each)]
+        gci = dict(zip(steady, map(_gci, solve(steady)), strict=True))
+        rows.append([plate, *(gci.get(each, "an LES") for each in points)])
     return table(["GCI of Nu / f, %", *(f"Re {re:,}" for re in SHIPPED_RE)], rows)
 
 

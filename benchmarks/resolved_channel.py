@@ -19,7 +19,7 @@ from platecal.cfd.mesh.store import ensure_mesh
 from platecal.inputs.files import write_atomic
 
 POINT = SETS["channel"][0]
-STORED = FOLDER / "resolved-channel.json"
+RESOLVED_CHANNEL = FOLDER / "resolved-channel.json"
 # Along and across the flow. The wall streaks make the spanwise spacing matter most.
 CELLS_IN_PLAN = (48, 80)
 
@@ -42,7 +42,7 @@ def main() -> None:
         run = UnsteadyRun(options.folder / f"{level}-unsteady", grid, POINT, "les", ranks)
         solution = run.solve(ensure_mesh(options.folder, grid), level, solution)
     figures = solution.level.model_copy(update={"mesh": "resolved"})
-    write_atomic(STORED, figures.model_dump_json(indent=1) + "\n")
+    write_atomic(RESOLVED_CHANNEL, figures.model_dump_json(indent=1) + "\n")
     print(f"f {figures.f_darcy:.4f}, Nu {figures.nusselt[0]:.1f}")
 
 

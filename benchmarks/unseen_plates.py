@@ -25,14 +25,18 @@ from platecal.workflow.plan import plan_study, write_plan
 from platecal.workflow.point_files import save_result
 
 STUDY = data_folder("cases") / "studies" / "unseen-plates.yaml"
-# At Re 10,000 the wall units already give the coarse mesh more cells than the medium one has below.
-REFERENCE_MESHES = {1000: "medium", 3200: "medium", 10_000: "coarse"}
+# Every plate has an LES on the medium mesh at each of these.
+MEDIUM_RE = (1000, 3200)
+# And one on the coarse mesh, whose cells follow the wall units there. The highest Re is costly.
+COARSE_RE = dict.fromkeys(("chevron-33", "chevron-63", "washboard"), 10_000) | dict.fromkeys(
+    ("chevron-40", "chevron-52", "cupcake"), 5600
+)
 AIMS = {"Nu": 0.15, "f": 0.20}
 
 
 def references(plate: Plate) -> list[CellPoint]:
-    shape = shape_only(plate)
-    return [les(shape, re, mesh, prandtl=(5,)) for re, mesh in REFERENCE_MESHES.items()]
+    meshes = dict.fromkeys(MEDIUM_RE, "medium") | {COARSE_RE[plate.label]: "coarse"}
+    return [les(shape_only(plate), re, mesh, prandtl=(5,)) for re, mesh in meshes.items()]
 
 
 def compare(entry: Path, reference: CellResult) -> dict[str, tuple[float, float, float, bool]]:

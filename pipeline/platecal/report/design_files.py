@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from platecal.cfd.cell.regimes import transitional_below
 from platecal.correlations.evaluation import evaluate
 from platecal.display import format_value, paper_axes
 from platecal.inputs.errors import InputError
@@ -24,8 +25,6 @@ CONFIRM = (
 _NUMBERED = regex.compile(r"design-\d{2,}\.yaml")
 # The study reaches this factor beyond the Re of the two streams.
 _RE_MARGIN = 1.25
-# A study takes anchors from this Re. Below it, the flow is resolved in any case.
-_LOWEST_ANCHOR = 2000
 
 
 def check_design_folder(out: Path, *, overwrite: bool) -> list[Path]:
@@ -116,7 +115,8 @@ def confirming_study(design: Design) -> dict[str, Any]:
         "prandtl": prandtl,
         "width": with_units(design.width, "width"),
     }
-    if anchors := [re for re in reynolds if re >= _LOWEST_ANCHOR]:
+    # A transitional flow is resolved in any case.
+    if anchors := [re for re in reynolds if re >= transitional_below(plate)]:
         study["anchors"] = anchors
     if plate.pattern == "chevron":
         # Strips are steady, so they are solved on either side of the transition.

@@ -94,6 +94,16 @@ def test_unsteady_k_epsilon_is_left_uncorrected_and_warns():
     assert any("URANS" in warning for warning in entry_warnings(STUDY, curve))
 
 
+@pytest.mark.parametrize(("re", "is_transitional"), [(3000, True), (6000, False)])
+def test_k_epsilon_in_place_of_a_washboards_les_warns_and_is_wide(re, is_transitional):
+    plate = Plate(pattern="washboard", depth=0.003, wavelength=0.012)
+    solved = result(re, "k-epsilon", 0.5, 70, extent="aligned", near_wall="two-layer")
+    solved = solved.model_copy(update={"point": solved.point.model_copy(update={"plate": plate})})
+    curve = CorrectedSweep(STUDY, plate, [("sweep", solved)])
+    assert (error(curve, "model").friction[0] > np.log(1.67)) == is_transitional
+    assert any("stood in" in text for text in entry_warnings(STUDY, curve)) == is_transitional
+
+
 def test_a_sweep_of_plain_k_epsilon_warns_and_is_wide():
     plain = Study(plates=[PLATE], reynolds=[1000], near_wall="none")
     curve = CorrectedSweep(plain, PLATE, sweep(2000, 5000, 10_000))

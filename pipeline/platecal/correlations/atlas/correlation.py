@@ -15,7 +15,7 @@ from platecal.correlations.entries.fitted import (
     Quantity,
 )
 from platecal.correlations.entries.laws import Array, over_re
-from platecal.correlations.entries.parts import Geometry
+from platecal.correlations.entries.parts import EDGE_UNCERTAINTY, Geometry
 from platecal.correlations.entries.ranges import above_highest_anchor, outside
 from platecal.inputs.errors import InputError
 
@@ -26,8 +26,6 @@ ANGLE_MARGIN, WAVELENGTH_MARGIN = 10.0, 0.4
 # Allowances beyond its plates, in ln Nu: for a degree, and for a unit of ln wavelength. They are
 # of the size of the slopes inside it, and f has twice as much.
 ANGLE_DRIFT, WAVELENGTH_DRIFT = 0.025, 0.6
-# Strips are steady, coarse and have free-slip edges, so this share of their effect is uncertain.
-EDGE_UNCERTAINTY = 0.5
 
 
 class _PlateInAtlas(NamedTuple):

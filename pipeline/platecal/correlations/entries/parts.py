@@ -30,6 +30,9 @@ def _one_line(text: str) -> str:
 Line = Annotated[str, AfterValidator(_one_line)]
 EntryName = Annotated[str, Field(max_length=200), AfterValidator(_one_line)]
 
+# Strips are steady, coarse and have free-slip edges, so this share of their effect is uncertain.
+EDGE_UNCERTAINTY = 0.5
+
 
 class Conventions(Stored):
     """Fixed, and written out for whoever reads the file without platecal."""

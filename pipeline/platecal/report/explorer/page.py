@@ -14,6 +14,7 @@ from platecal.correlations.atlas.stored import NO_ANGLE, REFERENCE_PRANDTL, SCOP
 from platecal.correlations.base import Channel, Correlation
 from platecal.correlations.comparison.candidates import SHARED_ERRORS
 from platecal.correlations.entries.fitted import SOFT_ANGLE, SOFT_FRICTION, EntryCorrelation
+from platecal.correlations.entries.parts import EDGE_UNCERTAINTY
 from platecal.correlations.library import find_correlation
 from platecal.inputs.errors import InputError
 from platecal.report.page import render_page
@@ -67,7 +68,7 @@ def explorer_html(correlations: Sequence[str | Path | Correlation] = ()) -> str:
         "constants": {
             "referencePrandtl": REFERENCE_PRANDTL,
             "noAngle": NO_ANGLE,
-            "edgeUncertainty": allowances.EDGE_UNCERTAINTY,
+            "edgeUncertainty": EDGE_UNCERTAINTY,
             "exponentUncertainty": allowances.EXPONENT_UNCERTAINTY,
             "sharedErrors": SHARED_ERRORS,
             "softAngle": SOFT_ANGLE,

@@ -5,14 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from platecal.cfd.records import CellResult
-from platecal.correlations.entries.parts import Edges, ErrorComponent
+from platecal.correlations.entries.parts import EDGE_UNCERTAINTY, Edges, ErrorComponent
 from platecal.plates.plate import Plate
 from platecal.plates.surface import Array
 from platecal.workflow.corrections.known_errors import NO_EDGES
 
 DEFAULT_WIDTH = 0.2
-# Strips are steady, coarse and have free-slip edges, so half of their effect counts as uncertainty.
-_UNCERTAIN_SHARE = 0.5
 # Strips represent Reynolds numbers within this factor of their own.
 _RE_FACTOR = 3
 
@@ -87,4 +85,4 @@ def _half_width(edges: Edges, factors: Array) -> Array:
     effect = np.log(edges.factor(factors.tolist(), np.array(edges.re), edges.default_width))
     widths = np.array(edges.widths)[:, None]
     each_alone = np.log(factors) * np.minimum(widths / edges.default_width, 1)
-    return np.hypot(_UNCERTAIN_SHARE * effect, np.ptp(each_alone, axis=0))
+    return np.hypot(EDGE_UNCERTAINTY * effect, np.ptp(each_alone, axis=0))
