@@ -63,10 +63,6 @@ TRAINING = [
     (plate("cupcake", 4), (1500, 2000, 5000)),
     (plate("cupcake", 6), (1000, 3200, 7000)),
 ]
-# The atlas has few washboards on which k-ε serves, so its error is also learned from these.
-TURBULENT_WASHBOARDS = [
-    (plate("washboard", wavelength), re) for wavelength, re in ((3, 7000), (5, 5000), (6, 5000))
-]
 CHANNEL_RE, FOCKE_RE = 11_330, 2000
 FOCKE_PLATES = [plate("chevron", 2, angle) for angle in (30, 45, 60)]
 # The gap to Focke's f is widest at 45°, so that is where each setting is varied.
@@ -108,7 +104,6 @@ def training_pairs() -> list[tuple[CellPoint, CellPoint | None]]:
 
 SETS = {
     "training": [point for pair in training_pairs() for point in pair if point],
-    "washboards": [solver(*flow) for flow in TURBULENT_WASHBOARDS for solver in (les, steady)],
     "fine": [les(shape, CONVERGENCE_RE, "fine", prandtl=(5,)) for shape in CONVERGENCE_PLATES],
     "variations": [
         les(shape, CONVERGENCE_RE, **keys)

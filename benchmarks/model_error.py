@@ -12,7 +12,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from les_points import FOLDER, PRANDTL, TRAINING, TURBULENT_WASHBOARDS, les, steady
+from les_points import FOLDER, PRANDTL, TRAINING, les, steady
 from scipy.stats import t as student
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.gaussian_process import GaussianProcessRegressor
@@ -58,7 +58,6 @@ def atlas_les() -> list[CellResult]:
 def load_pairs() -> list[Pair]:
     """The finest LES of each flow at the usual Prandtl numbers."""
     usual = [result for result in atlas_les() if result.point.prandtl == PRANDTL]
-    usual += [stored(les(*flow), FOLDER) for flow in TURBULENT_WASHBOARDS]
     finest = {
         (result.point.plate, result.point.re): result
         for result in sorted(usual, key=lambda result: result.answer.cells)

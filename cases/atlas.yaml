@@ -131,8 +131,8 @@ flows:
   - {pattern: chevron, angle: 72, wavelength: 5, model: k-epsilon, re: [4000]}
   - {pattern: washboard, wavelength: 3, model: laminar, re: [10, 40], mesh: medium}
   - {pattern: washboard, wavelength: 3, model: laminar, re: [100, 200, 250]}
-  - {pattern: washboard, wavelength: 3, model: les, re: [400, 1000, 4000]}
-  - {pattern: washboard, wavelength: 3, model: k-epsilon, re: [12000, 40000]}
+  - {pattern: washboard, wavelength: 3, model: les, re: [400, 1000, 4000, 7000]}
+  - {pattern: washboard, wavelength: 3, model: k-epsilon, re: [7000, 12000, 40000]}
   - {pattern: washboard, wavelength: 3.4, model: les, re: [2200]}
   - {pattern: washboard, wavelength: 3.6, model: laminar, re: [160]}
   - {pattern: washboard, wavelength: 4, model: les, re: [1500, 2000, 5000]}
@@ -143,6 +143,8 @@ flows:
   - {pattern: washboard, wavelength: 4.7, model: les, re: [700]}
   - {pattern: washboard, wavelength: 5, model: les, re: [2500], mesh: medium}
   - {pattern: washboard, wavelength: 5, model: les, re: [700], prandtl: [0.7, 5, 30, 150, 1000]}
+  - {pattern: washboard, wavelength: 5, model: les, re: [5000]}
+  - {pattern: washboard, wavelength: 5, model: k-epsilon, re: [5000]}
   - {pattern: washboard, wavelength: 6, model: laminar, re: [40], mesh: medium}
   - {pattern: washboard, wavelength: 6, model: laminar, re: [120, 280]}
   - {pattern: washboard, wavelength: 7.5, model: laminar, re: [20], mesh: medium}

@@ -18,7 +18,7 @@ extra_anchors:
   chevron-45: [10000]
   chevron-60: [10000]
   chevron-65: [10000]
-  washboard: [10000]
+  washboard: [5000, 10000]
   cupcake: [7000]
 edges: {periods: [1, 3], reynolds: [30, 3200]}
 width: 200 mm
