@@ -11,7 +11,12 @@ import gmsh
 import numpy as np
 from numpy.typing import NDArray
 
-from platecal.cfd.openfoam.dictionaries import Entries, write_control, write_dictionary
+from platecal.cfd.openfoam.dictionaries import (
+    Entries,
+    write_boundary,
+    write_control,
+    write_dictionary,
+)
 from platecal.cfd.openfoam.runner import SolverError, run
 from platecal.plates.surface import Array
 
@@ -20,6 +25,8 @@ MAX_SKEWNESS = 4.0
 
 # gmsh's element types.
 _QUADRANGLE, _HEXAHEDRON = 3, 5
+# The name, size and first face of a patch in the file polyMesh/boundary.
+_PATCH = re.compile(r"(\w+)\s*\{[^}]*nFaces\s+(\d+);\s*startFace\s+(\d+);")
 
 Indices = NDArray[np.int64]
 
@@ -72,20 +79,26 @@ def build_mesh(case: Path, nodes: Array, patches: Mapping[str, Mapping[str, Any]
     # Without the flag, gmshToFoam turns skewed cells inside out.
     run(case, "gmshToFoam", "mesh.msh", "-keepOrientation")
     (case / "mesh.msh").unlink()
-    typed = [
-        {
-            "name": name,
-            "patchInfo": {key: value for key, value in patch.items() if key != "faces"},
-            "constructFrom": "patches",
-            "patches": [f"raw_{name}"],
-        }
+    _set_patch_types(case / "constant" / "polyMesh" / "boundary", patches)
+    # A box has the same topology whatever the plate, so only the geometry can be at fault.
+    return check_mesh(run(case, "checkMesh", "-noTopology"))
+
+
+def _set_patch_types(boundary: Path, patches: Mapping[str, Mapping[str, Any]]) -> None:
+    """gmshToFoam makes every patch a plain one.
+
+    Opposite sides of a box have their faces in the same order, so a cyclic pair needs no matching.
+    checkMesh confirms that.
+    """
+    found = {
+        name: (int(size), int(start)) for name, size, start in _PATCH.findall(boundary.read_text())
+    }
+    typed = {
+        name: {key: value for key, value in patch.items() if key != "faces"}
+        | dict(zip(("nFaces", "startFace"), found[name], strict=True))
         for name, patch in patches.items()
-    ]
-    write_dictionary(case / "system" / "createPatchDict", {"pointSync": False, "patches": typed})
-    run(case, "createPatch", "-overwrite")
-    for debris in case.glob("*.obj"):
-        debris.unlink()
-    return check_mesh(run(case, "checkMesh"))
+    }
+    write_boundary(boundary, typed)
 
 
 def _write_msh(path: Path, nodes: Array, patches: Mapping[str, Mapping[str, Any]]) -> None:
@@ -98,10 +111,11 @@ def _write_msh(path: Path, nodes: Array, patches: Mapping[str, Mapping[str, Any]
         for axis, end, first, last in patch["faces"]:
             on_side = middle[:, axis] == end * shape[axis]
             patch_of_face[on_side & (middle[:, 0] >= first) & (middle[:, 0] <= last)] = number
-    # In the cells' own order, so that a wall's faces are numbered like the columns above them.
-    order = np.lexsort(middle.T[::-1])
+    # By patch, which keeps the patches' order. Then in the cells' own order, so that a wall's faces
+    # are numbered like the columns above them.
+    order = np.lexsort([*middle.T[::-1], patch_of_face])
     volume = len(patches) + 1
-    groups = [f'2 {number} "raw_{name}"' for number, name in enumerate(patches, start=1)]
+    groups = [f'2 {number} "{name}"' for number, name in enumerate(patches, start=1)]
     faces = _element_lines(_QUADRANGLE, quadrangles[order], patch_of_face[order], first=1)
     cells = _element_lines(_HEXAHEDRON, hexahedra, volume, first=len(quadrangles) + 1)
     points = np.column_stack([1 + np.arange(len(index)), nodes[tuple(index.T)]])

@@ -44,6 +44,12 @@ def write_dictionary(path: Path, entries: Mapping[Any, Any]) -> None:
     _write(path, _file_text(path, entries, "ascii", "dictionary"))
 
 
+def write_boundary(path: Path, patches: Mapping[str, Entries]) -> None:
+    """Write a polyMesh's `boundary` file, which is a list of dictionaries."""
+    header, brace, entries = _file_text(path, patches, "ascii", "polyBoundaryMesh").partition(b"}")
+    _write(path, header + brace + b" %d (" % len(patches) + entries + b")\n")
+
+
 def _file_text(path: Path, entries: Mapping[Any, Any], file_format: str, kind: str) -> bytes:
     header = {"version": 2.0, "format": file_format, "class": kind, "object": path.name}
     parts = [_serialise(pickle.dumps({"FoamFile": header}))]

@@ -13,7 +13,6 @@ PACKAGED_HOME = Path("/usr/share/openfoam")
 PROGRAMS = (
     "blockMesh",
     "gmshToFoam",
-    "createPatch",
     "checkMesh",
     "simpleFoam",
     "thermoFoam",

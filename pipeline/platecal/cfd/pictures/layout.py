@@ -101,7 +101,9 @@ def compose_picture(
         _draw(axes_at(*box), panel, renderer, scale)
     _colour_bar(figure, axes_at(width / 2 - 2.5, bottom + 0.08, 5, 0.14), scale)
     buffer = io.BytesIO()
-    figure.savefig(buffer, metadata={"Software": None}, format="png")
+    # The default level takes twice as long on a smooth colour field, for a slightly smaller file.
+    quick = {"compress_level": 3}
+    figure.savefig(buffer, metadata={"Software": None}, format="png", pil_kwargs=quick)
     return buffer.getvalue()
 
 
