@@ -20,7 +20,7 @@ def run_solver(case: Path, program: str, grid: Grid, ranks: int) -> str:
     # Each rank takes whole layers, so both faces of a cyclic pair, and its jump, stay on one rank.
     rank_of_layer = np.arange(grid.shape[2]) * ranks // grid.shape[2]
     rank_of_cell = np.broadcast_to(rank_of_layer, grid.shape).ravel().astype(np.int32)
-    write_dictionary(case / "constant" / "ranks", {None: rank_of_cell}, **{"class": "labelList"})
+    write_dictionary(case / "constant" / "ranks", {None: rank_of_cell}, "labelList")
     split = {"numberOfSubdomains": ranks, "method": "manual", "coeffs": {"dataFile": '"ranks"'}}
     write_dictionary(case / "system" / "decomposeParDict", split)
     run(case, "decomposePar", "-force", "-time", str(times(case)[-1]))

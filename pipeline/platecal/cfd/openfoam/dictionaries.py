@@ -39,9 +39,9 @@ _BINARY_FIELD = re.compile(
 )
 
 
-def write_dictionary(path: Path, entries: Mapping[Any, Any]) -> None:
-    """Write `entries` as an OpenFOAM dictionary file."""
-    _write(path, _file_text(path, entries, "ascii", "dictionary"))
+def write_dictionary(path: Path, entries: Mapping[Any, Any], kind: str = "dictionary") -> None:
+    """Write `entries` as an OpenFOAM text file of the class `kind`."""
+    _write(path, _file_text(path, entries, "ascii", kind))
 
 
 def write_boundary(path: Path, patches: Mapping[str, Entries]) -> None:
