@@ -1,5 +1,6 @@
 """Nu, the heat balance and y+ from the fields of a periodic region."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +16,8 @@ from platecal.plates.surface import Array
 HEAT_BALANCE_LIMIT = 0.02
 
 
-def read_cells(case: Path, name: str, shape: tuple[int, ...]) -> Array:
-    """A field's cell values at the last time written, read by pyvista."""
+def read_cells(case: Path, names: Sequence[str], shape: tuple[int, ...]) -> list[Array]:
+    """The cell values of each field of `names` at the last time written, read by pyvista."""
     (case / "case.foam").touch()
     with plain_path(case) as alias:
         reader = pyvista.OpenFOAMReader(str(alias / "case.foam"))
@@ -25,11 +26,12 @@ def read_cells(case: Path, name: str, shape: tuple[int, ...]) -> Array:
         reader.disable_all_patch_arrays()
         reader.enable_patch_array("internalMesh")
         reader.disable_all_cell_arrays()
-        reader.enable_cell_array(name)
+        for name in names:
+            reader.enable_cell_array(name)
         reader.set_active_time_value(reader.time_values[-1])
         cells: Any = reader.read()["internalMesh"]
-        values = np.array(cells.cell_data[name], dtype=float)
-    return values.reshape(shape + values.shape[1:])
+        fields = [np.array(cells.cell_data[name], dtype=float) for name in names]
+    return [values.reshape(shape + values.shape[1:]) for values in fields]
 
 
 def bulk_excess(grid: Grid, velocity: Array, excess: Array) -> float:

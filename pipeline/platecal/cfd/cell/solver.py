@@ -1,6 +1,7 @@
 """Solve one point: choose the flow model, refine the mesh, and fall back where a solve fails."""
 
 import os
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
@@ -29,8 +30,12 @@ _SOLVERS = ("simpleFoam", "thermoFoam", "pimpleFoam", "chtMultiRegionSimpleFoam"
 
 def provenance() -> dict[str, str]:
     """The versions of the tools and of the method, to store with a result."""
-    packages = {name: version(name) for name in ("platecal", "gmsh", "pyvista", "lmfit")}
-    return packages | {"OpenFOAM": openfoam_version(), "method": str(METHOD_VERSION)}
+    return _package_versions() | {"OpenFOAM": openfoam_version(), "method": str(METHOD_VERSION)}
+
+
+@cache
+def _package_versions() -> dict[str, str]:
+    return {name: version(name) for name in ("platecal", "gmsh", "pyvista", "lmfit")}
 
 
 def cost() -> dict[str, float]:

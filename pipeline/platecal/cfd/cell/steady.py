@@ -10,6 +10,7 @@ from platecal.cfd.cell.flow import Fields, Numerics, SteadyFlow, cold_start, vis
 from platecal.cfd.cell.heat import FrozenHeat, first_excess
 from platecal.cfd.cell.solution import CellSolution
 from platecal.cfd.mesh.grid import Grid
+from platecal.cfd.openfoam.dictionaries import copy_field
 from platecal.cfd.openfoam.runner import SolverError
 from platecal.cfd.records import CellPoint, FlowModel, Level
 from platecal.cfd.statistics import spread
@@ -113,8 +114,12 @@ def _measured(
     flow: SteadyFlow, heats: list[FrozenHeat], fields: Fields, level: str
 ) -> CellSolution:
     grid, re = flow.grid, flow.re
-    velocity = measure.read_cells(flow.case, "U", grid.shape)
-    excess = {heat.pr: measure.read_cells(heat.case, "T", grid.shape) - heat.wall for heat in heats}
+    # With every temperature beside the flow, the mesh is read only once.
+    names = [f"T{number}" for number in range(len(heats))]
+    for name, heat in zip(names, heats, strict=True):
+        copy_field(heat.case / "0" / "T", flow.latest / name)
+    velocity, *temperatures = measure.read_cells(flow.case, ["U", *names], grid.shape)
+    excess = {heat.pr: each - heat.wall for heat, each in zip(heats, temperatures, strict=True)}
     mean_y_plus, largest_y_plus = measure.y_plus(grid.nodes, viscosity(grid, re), velocity)
     figures = Level(
         mesh=level,

@@ -128,6 +128,12 @@ def read_field(path: Path, shape: tuple[int, ...]) -> Array:
     return np.broadcast_to(values, (int(np.prod(shape)), *components)).reshape(shape + components)
 
 
+def copy_field(source: Path, target: Path) -> None:
+    """Copy a field to a file of another name, which its header must state."""
+    name = f"object {target.name};".encode()
+    target.write_bytes(re.sub(rb"object\s+\S+;", name, source.read_bytes(), count=1))
+
+
 def copy_as_mass_flux(source: Path, target: Path) -> None:
     """Copy the volume flux field `source` to `target`, with the dimensions of a mass flux."""
     dimensions = f"dimensions [{' '.join(map(str, DIMENSIONS['mass flux']))}];".encode()

@@ -57,9 +57,7 @@ class ConjugateHeat:
         regions = ["fluid", list(SIDES), "solid", list(stack.plates)]
         write_dictionary(case / "constant" / "regionProperties", {"regions": regions})
         gravity = {"dimensions": FoamFile.DimensionSet(length=1, time=-2), "value": [0.0, 0.0, 0.0]}
-        write_dictionary(
-            case / "constant" / "g", gravity, **{"class": "uniformDimensionedVectorField"}
-        )
+        write_dictionary(case / "constant" / "g", gravity, "uniformDimensionedVectorField")
         write_dictionary(case / "system" / "fvSolution", {})
         for part, mesh in meshes.items():
             shutil.copytree(mesh / "constant" / "polyMesh", case / "constant" / part / "polyMesh")

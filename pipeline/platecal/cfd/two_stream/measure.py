@@ -58,9 +58,10 @@ def read_channel(case: Path, flow: ChannelFlow) -> Reading:
         values = [np.reshape(block.cell_data[name], (*shape[:2], -1)) for block in blocks]
         return along_x(np.concatenate(values, axis=2, dtype=float), side)
 
+    velocity, pressure = read_cells(flow.case, ("U", "p"), shape)
     return Reading(
-        velocity=along_x(read_cells(flow.case, "U", shape), side),
-        pressure=along_x(read_cells(flow.case, "p", shape), side),
+        velocity=along_x(velocity, side),
+        pressure=along_x(pressure, side),
         temperature=layers("T", lower, channel["internalMesh"], upper),
         areas=layers("Area", lower, upper),
     )
