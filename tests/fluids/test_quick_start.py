@@ -20,7 +20,8 @@ print(json.dumps([[PropsSI(key, "T", t, "P", p, name) for key in "DCVL"] for nam
 """
 
 
-def test_single_phases_are_unchanged_and_nothing_else_is_printed():
+def test_single_phases_are_unchanged_and_nothing_else_is_printed(monkeypatch):
+    monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)
     shown = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, check=True)
     for (name, t, p), values in zip(STATES, json.loads(shown.stdout), strict=True):
         usual = [PropsSI(key, "T", t, "P", p, name) for key in "DCVL"]

@@ -1,5 +1,6 @@
 """Load CoolProp in a tenth of the usual time, for a process that needs single phases only."""
 
+import ctypes
 import os
 import sys
 from importlib import import_module
@@ -24,6 +25,8 @@ def load_coolprop_for_single_phases() -> None:
         with Path(os.devnull).open("wb") as nowhere:
             os.dup2(nowhere.fileno(), 1)
         import_module("CoolProp.CoolProp")
+        # Unless the output is a terminal, the C library still holds the line in its buffer.
+        ctypes.CDLL(None).fflush(None)
     finally:
         os.dup2(output, 1)
         os.close(output)
