@@ -95,6 +95,8 @@ def run_study(
         _show_plates(plan.study, folder, progress)
         reporter = _ProgressReporter(plan, folder, progress)
         settings = ["--config", "planned=True", f"ranks={ranks}", f"keep={keep}"]
+        if executor == "local" and not snakemake_options:
+            settings.append("local=True")
         status, output = run_snakemake(folder, [*options, *snakemake_options, *settings], reporter)
         if status and POINTS_FAILED not in output:
             raise RunError(_failure_message(plan, folder, output))
