@@ -23,11 +23,6 @@ if not config.get("planned"):
     workdir: str(OUT)
 
 
-if config.get("local"):
-    # The limit on submissions is for clusters. With it, every finished job leaves a timer behind
-    # that wakes the scheduler once a second until the run ends.
-    workflow.scheduling_settings.max_jobs_per_timespan = None
-
 RUN = RunFolder()
 PLAN = load_plan(RUN)
 # A key is a digest of a point's inputs and of the method's version. No rule matches a finished
@@ -44,6 +39,13 @@ def cost(wildcards):
 
 wildcard_constraints:
     key="|".join(UNSOLVED) or "none",
+
+
+onstart:
+    # The limit on submissions is for clusters. With it, every finished job leaves a timer behind
+    # that wakes the scheduler once a second until the run ends.
+    if config.get("local"):
+        workflow.scheduler.job_rate_limiter = None
 
 
 localrules:

@@ -31,12 +31,19 @@ MEDIUM_RE = (1000, 3200)
 COARSE_RE = dict.fromkeys(("chevron-33", "chevron-63", "washboard"), 10_000) | dict.fromkeys(
     ("chevron-40", "chevron-52", "cupcake"), 5600
 )
+# A coarse LES whose f is this far from its draft's, in ln, is no converged reference.
+UNCONVERGED = 0.2
 AIMS = {"Nu": 0.15, "f": 0.20}
 
 
 def references(plate: Plate) -> list[CellPoint]:
     meshes = dict.fromkeys(MEDIUM_RE, "medium") | {COARSE_RE[plate.label]: "coarse"}
     return [les(shape_only(plate), re, mesh, prandtl=(5,)) for re, mesh in meshes.items()]
+
+
+def is_unconverged(result: CellResult) -> bool:
+    change = np.log(result.answer.f_darcy / result.levels[0].f_darcy)
+    return result.point.mesh == "coarse" and abs(change) > UNCONVERGED
 
 
 def compare(entry: Path, reference: CellResult) -> dict[str, tuple[float, float, float, bool]]:
@@ -85,6 +92,15 @@ def main() -> None:
         for plate in plan.study.plates:
             label = f"{plate.label}, {plate.relative_wavelength():.2g} depths"
             for result in solve_all(references(plate), options.out, options.cores):
+                if result.usable and is_unconverged(result):
+                    first = compare(run.entry(plate.label), result)
+                    print(
+                        f"{label}, Re {result.point.re:,.0f}: the LES goes on to the medium mesh. "
+                        f"Against the coarse one, Nu is {first['Nu'][1]:+.0%} off "
+                        f"and f {first['f'][1]:+.0%}.\n"
+                    )
+                    finer = result.point.model_copy(update={"mesh": "medium"})
+                    (result,) = solve_all([finer], options.out, options.cores)
                 if not result.usable:
                     print(f"The LES of {label} failed at Re {result.point.re:,.0f}.")
                     continue
