@@ -68,8 +68,8 @@ LES_AGAINST_DNS = ErrorComponent(
     nusselt=[0, 0.09],
     friction=[0, 0.1],
 )
-# Of k-ε's f in transitional flow, from which the correction learns nothing. It is that of the
-# washboard of four depths at Re 2,000.
+# Of k-ε's f in transitional flow, from which the correction learns nothing. On a washboard it
+# can be two thirds too high.
 TRANSITIONAL_FRICTION = 0.65
 # Below this share of explained variance, the learned correction is not applied at all.
 NEGLIGIBLE_COVERAGE = 1e-3
