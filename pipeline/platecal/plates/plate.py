@@ -13,6 +13,7 @@ from platecal.core.notices import prefixed
 from platecal.inputs.documents import Model, Name, load, resolve_path
 from platecal.inputs.units.quantities import Angle, Conductivity, Length, Number
 from platecal.plates.height_map import HeightMap, Heights
+from platecal.plates.joints import JoinedSheets
 from platecal.plates.materials import material_conductivity
 from platecal.plates.patterns import Chevron, Cupcake, Flat, SeparateCups, Washboard
 from platecal.plates.plausibility import unit_slips
@@ -89,7 +90,7 @@ _WAVE_KEYS = ("wavelength", "enlargement", "profile", "flat_share")
 PATTERNS = {
     "chevron": Pattern(
         ("angle",),
-        (*_WAVE_KEYS, "profile_heights"),
+        (*_WAVE_KEYS, "profile_heights", "contact_diameter"),
         lambda plate: Chevron(plate.relative_wavelength(), plate.angle or 0, _profile(plate)),
     ),
     "washboard": Pattern(
@@ -99,10 +100,10 @@ PATTERNS = {
             plate.relative_wavelength(), profile=_profile(plate), **_offset(plate)
         ),
     ),
-    "cupcake": Pattern((), (*_WAVE_KEYS, "offset", "cup_diameter"), _cupcake),
+    "cupcake": Pattern((), (*_WAVE_KEYS, "offset", "cup_diameter", "contact_diameter"), _cupcake),
     "height-map": Pattern(
         ("heights", "period_along", "period_across"),
-        ("second_sheet", "offset"),
+        ("second_sheet", "offset", "contact_diameter"),
         lambda plate: HeightMap(
             plate.heights or (),
             (plate.period_along or 0) / plate.depth,
@@ -147,6 +148,8 @@ class Plate(Model):
         Measured profile only: evenly spaced heights over one wavelength, in any unit.
     cup_diameter : float, optional
         Cupcake only: makes separate round cups of this diameter on a flat sheet, in m.
+    contact_diameter : float, optional
+        Of a braze joint or a flattened spot at each point where the sheets touch, in m.
     offset : float, optional
         How far the second sheet is moved, from 0 to 0.5 of a period.
     heights : array_like or path
@@ -192,6 +195,7 @@ class Plate(Model):
     flat_share: Number | None = None
     profile_heights: tuple[Number, ...] | None = Field(default=None, repr=False)
     cup_diameter: Length | None = None
+    contact_diameter: Length | None = None
     offset: Number | None = None
     heights: Heights | None = Field(default=None, repr=False)
     period_along: Length | None = None
@@ -229,6 +233,7 @@ class Plate(Model):
         self._check_values()
         self._check_profile()
         self._check_cups()
+        self._check_joints()
         if self.material is not None:
             material_conductivity(self.material)
         if self.stated_enlargement is None:
@@ -338,6 +343,20 @@ class Plate(Model):
                 "form; check the units of both"
             )
 
+    def _check_joints(self) -> None:
+        if not self.contact_diameter:
+            return
+        stated = f"contact_diameter is {self.contact_diameter * 1e3:g} mm"
+        if self.contact_diameter < 0:
+            raise InputError(f"{stated}; give 0 for sheets that only touch, or more")
+        if self.gap > self.depth:
+            raise InputError("spaced sheets have no joints; remove `gap` or `contact_diameter`")
+        if self.wavelength is not None and self.contact_diameter > self.wavelength / 2:
+            raise InputError(
+                f"{stated}, over half of the wavelength, which would all but close the channel; "
+                "a braze joint is about as wide as the depth, so check the units"
+            )
+
     def _check_throat(self, sheets: Surface) -> None:
         if self.pattern == "washboard" and self.offset and sheets.throat() < NARROWEST_THROAT:
             raise InputError(
@@ -359,6 +378,8 @@ class Plate(Model):
     def surface(self) -> Surface:
         """Return the two sheets, with lengths in units of the mean gap."""
         sheets = PATTERNS[self.pattern].build(self)
+        if self.contact_diameter:
+            return JoinedSheets(sheets, self.contact_diameter / self.depth)
         if self.gap == self.depth or self.pattern == "flat":
             return sheets
         return SpacedSheets(sheets, self.depth / self.gap)
@@ -408,6 +429,8 @@ class Plate(Model):
             features.append("a measured profile")
         if self.cup_diameter is not None:
             features.append(f"separate cups {self.cup_diameter / self.depth:.3g} depths across")
+        if self.contact_diameter:
+            features.append(f"joints {self.contact_diameter / self.depth:.3g} depths across")
         if self.pattern != "flat" and self.gap > 1.001 * self.depth:
             features.append(f"a gap of {self.gap / self.depth:.3g} depths")
         return features

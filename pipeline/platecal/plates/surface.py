@@ -38,9 +38,14 @@ class Surface(ABC):
     def upper(self, x: Array, y: Array) -> Array:
         """Return the height of the upper sheet above its own lowest point."""
 
+    def walls(self, x: Array, y: Array) -> tuple[Array, Array]:
+        """Return the heights of the channel's two walls."""
+        return self.lower(x, y), 1 + self.upper(x, y)
+
     def gap(self, x: Array, y: Array) -> Array:
-        """Return the local distance between the sheets, normal to the plane of the plate."""
-        return 1 + self.upper(x, y) - self.lower(x, y)
+        """Return the local distance between the walls, normal to the plane of the plate."""
+        floor, ceiling = self.walls(x, y)
+        return ceiling - floor
 
     def sample(self, count: int) -> tuple[Array, Array]:
         """Return x and y of a regular `count` by `count` grid over one cell."""

@@ -74,8 +74,7 @@ class Grid:
 
     def walls(self, margin: tuple[int, int] = (0, 0)) -> tuple[Array, Array]:
         """The heights of both walls over `plan(margin)`, eased apart where the sheets touch."""
-        x, y = self.plan(margin)
-        lower, upper = self.surface.lower(x, y), 1 + self.surface.upper(x, y)
+        lower, upper = self.surface.walls(*self.plan(margin))
         middle, gap = (lower + upper) / 2, floored(upper - lower, self.floor)
         return middle - gap / 2, middle + gap / 2
 

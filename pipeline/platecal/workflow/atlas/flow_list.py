@@ -1,11 +1,12 @@
 """The list of flows that an atlas is made from: a YAML file, and the points that it stands for."""
 
 from pathlib import Path
+from typing import Literal
 
 import yaml
 from pydantic import Field
 
-from platecal.cfd.records import CellPoint, FlowModel, MeshLevel, shape_only
+from platecal.cfd.records import ALWAYS_STEADY, CellPoint, FlowModel, MeshLevel, shape_only
 from platecal.correlations.atlas.correlation import DEFAULT_DEPTH
 from platecal.correlations.atlas.stored import AtlasPattern
 from platecal.inputs.data import data_folder
@@ -18,38 +19,65 @@ from platecal.workflow.plan import plan_study
 USUAL_PRANDTL = (1.0, 5.0, 30.0)
 # A steady flow carries more Prandtl numbers at little cost, and its exponent of Pr is not known.
 VISCOUS_PRANDTL = (0.7, 5.0, 30.0, 150.0, 1000.0)
+# Up to each Re an unsteady flow is solved over so many periods each way, and above them over one.
+_PERIODS = ((ALWAYS_STEADY, 1), (600, 3), (2000, 2))
 
 
 class PlateFlows(Model):
-    """Flows through one plate, solved alike. The angle is in degrees, the wavelength in depths."""
+    """Flows through one plate, solved alike. The angle is in degrees, and lengths are in depths.
+
+    With a `flat_share` the profile is a trapezoid, and without one a sine. `averaging` is a factor
+    on the least time to average over.
+    """
 
     pattern: AtlasPattern
     angle: Number | None = None
     wavelength: Number
+    flat_share: Number | None = None
+    contact_diameter: Number | None = None
     model: FlowModel
     re: tuple[Number, ...] = Field(min_length=1)
     mesh: MeshLevel = "coarse"
     prandtl: tuple[Number, ...] | None = None
+    solver: Literal["auto", "openfoam"] = "auto"
+    averaging: Number = 1.0
+
+    def plate(self) -> Plate:
+        """Return the plate, with the default depth."""
+        keys = {
+            "pattern": self.pattern,
+            "angle": self.angle,
+            "depth": DEFAULT_DEPTH,
+            "wavelength": self.wavelength * DEFAULT_DEPTH,
+            "profile": None if self.flat_share is None else "trapezoid",
+            "flat_share": self.flat_share,
+            "contact_diameter": (self.contact_diameter or 0) * DEFAULT_DEPTH or None,
+        }
+        return shape_only(Plate.model_validate(keys))
 
     def points(self) -> list[CellPoint]:
         """Return a point for each Reynolds number."""
-        sizes = {"depth": DEFAULT_DEPTH, "wavelength": self.wavelength * DEFAULT_DEPTH}
-        plate = shape_only(
-            Plate.model_validate({"pattern": self.pattern, "angle": self.angle} | sizes)
-        )
+        plate = self.plate()
+        return [self._point(plate, re) for re in self.re]
+
+    def _point(self, plate: Plate, re: float) -> CellPoint:
         usual = VISCOUS_PRANDTL if self.model == "laminar" else USUAL_PRANDTL
-        return [
-            CellPoint(
-                plate=plate,
-                re=re,
-                prandtl=self.prandtl or usual,
-                model=self.model,
-                mesh=self.mesh,
-                extent="aligned",
-                near_wall="two-layer" if self.model == "k-epsilon" else "none",
-            )
-            for re in self.re
-        ]
+        point = CellPoint(
+            plate=plate,
+            re=re,
+            prandtl=self.prandtl or usual,
+            model=self.model,
+            mesh=self.mesh,
+            extent="aligned",
+            near_wall="two-layer" if self.model == "k-epsilon" else "none",
+            averaging=self.averaging,
+        )
+        if self.model == "k-epsilon" or self.solver == "openfoam":
+            return point
+        periods = next((count for highest, count in _PERIODS if re <= highest), 1)
+        # Only a chevron's period is short enough to need three.
+        periods = periods if self.pattern == "chevron" else None
+        return point.as_native(self.model).model_copy(update={"periods": periods})
 
 
 class FlowList(Model):

@@ -7,7 +7,6 @@ from contextlib import chdir
 from pathlib import Path
 
 from platecal.cfd.records import CellPoint, CellResult
-from platecal.workflow.cost import estimate
 from platecal.workflow.paths import RunFolder
 from platecal.workflow.plan import require_solvers, write_request
 from platecal.workflow.point_files import load_result
@@ -23,18 +22,17 @@ def stored_result(point: CellPoint, folders: Sequence[Path]) -> CellResult | Non
 def solve_points(
     points: Sequence[CellPoint], out: Path, cores: int | None, progress: Callable[[str], None]
 ) -> None:
-    """Solve `points` into the run folder `out`, the dearest first. Each is stored as it ends."""
+    """Solve `points` into the run folder `out`, in their order. Each is stored as it ends."""
     if not points:
         return
     require_solvers(points)
     folder = RunFolder(out.resolve())
     for point in points:
         write_request(folder, point)
-    ordered = sorted(points, key=lambda point: -estimate(point).core_seconds)
     pool = ThreadPoolExecutor(cores or os.cpu_count())
     with chdir(folder.root):
         try:
-            jobs = {pool.submit(run_step, "solve", p.key, 1, False): p for p in ordered}
+            jobs = {pool.submit(run_step, "solve", p.key, 1, False): p for p in points}
             for count, job in enumerate(as_completed(jobs), start=1):
                 job.result()
                 result = load_result(folder.result(key := jobs[job].key))
@@ -53,4 +51,5 @@ def label(point: CellPoint) -> str:
     """Name a point in words."""
     plate = point.plate
     wavelength = f", {plate.relative_wavelength():.3g} depths" if plate.wavelength else ""
-    return f"{plate.label}{wavelength}, Re {point.re:,g}, {point.model}"
+    features = "".join(f", {feature}" for feature in plate.shape_features())
+    return f"{plate.label}{wavelength}{features}, Re {point.re:,g}, {point.model}"
