@@ -5,6 +5,11 @@ import re
 import runpy
 from pathlib import Path
 
+from docutils import nodes
+from docutils.utils.math import MathError
+from docutils.utils.math.latex2mathml import tex2mathml
+from sphinx.util import logging
+
 import platecal
 
 DOCS = Path(__file__).parent
@@ -26,6 +31,9 @@ myst_enable_extensions = ["dollarmath"]
 myst_dmath_allow_space = myst_dmath_allow_digits = False
 myst_fence_as_directive = ["math"]
 myst_heading_anchors = 4
+# Browsers draw MathML themselves. Sphinx's default, MathJax, is fetched from the network.
+html_math_renderer = "mathml"
+html_static_path = html_css_files = ["manual.css"]
 
 default_role = "code"
 autodoc_member_order = "bysource"
@@ -92,5 +100,26 @@ def complete_page(app, name, source):
     source[0] = re.sub(r"\[([^]]+)\]\((\.\./[^)#]+)[^)]*\)", path_for_link, source[0])
 
 
+def as_mathml(tex, is_block):
+    """Convert with docutils, and mend the places in which it differs from TeX."""
+    # It would put the subscript of an accented letter underneath it.
+    tex = re.sub(r"\\(?:bar|tilde|hat|dot)\b *(?:\\[A-Za-z]+|\w|\{\w+\})(?=[_^])", r"{\g<0>}", tex)
+    mathml = tex2mathml(tex, as_block=is_block)
+    mathml = re.sub(r"<mo( stretchy=\S+>[|/]<)", r'<mo lspace="0" rspace="0"\1', mathml)
+    return re.sub(r"<mi(>\w+</mi>\s*<mo>&ApplyFunction;)", r'<mi class="function"\1', mathml)
+
+
+def write_mathml(writer, node):
+    is_block = isinstance(node, nodes.math_block)
+    try:
+        mathml = as_mathml(node.astext(), is_block)
+    except MathError as error:
+        logging.getLogger(__name__).warning("%s", error, location=node)
+    else:
+        writer.body.append(f'<div class="equation">{mathml}</div>' if is_block else mathml)
+    raise nodes.SkipNode
+
+
 def setup(app):
+    app.add_html_math_renderer("mathml", (write_mathml, None), (write_mathml, None))
     app.connect("source-read", complete_page)
