@@ -36,13 +36,15 @@ class Stratum(NamedTuple):
 
 STRATA = [
     Stratum("chevron", (2050, 4000), "coarse", 8),
-    Stratum("chevron", (800, 2000), "coarse", 3),
-    Stratum("chevron", (10, 60), "coarse", 3),
-    Stratum("chevron", (90, 800), "coarse", 3),
-    Stratum("chevron", (5000, 10_000), "coarse", 1),
+    Stratum("chevron", (800, 2000), "coarse", 0.75),
+    Stratum("chevron", (10, 60), "coarse", 2.5),
+    Stratum("chevron", (90, 800), "coarse", 1.75),
+    Stratum("chevron", (5000, 10_000), "coarse", 0.5),
     Stratum("chevron", (2050, 4000), "medium", 0.5),
-    Stratum("washboard", (300, 10_000), "coarse", 1.5),
-    Stratum("cupcake", (300, 6000), "coarse", 1),
+    Stratum("washboard", (300, 10_000), "coarse", 0.25),
+    Stratum("cupcake", (300, 6000), "coarse", 0.25),
+    Stratum("chevron", (0.5, 4), "coarse", 0.75),
+    Stratum("washboard", (1500, 5000), "medium", 0.25),
 ]
 
 
@@ -74,9 +76,9 @@ def stratum_flows(stratum: Stratum, seed: int) -> Iterator[dict]:
         re = between(u[2], *stratum.re)
         is_steady = re <= ALWAYS_STEADY
         if stratum.pattern == "chevron":
-            # OpenFOAM has solved the steady flows of plain sines.
+            # OpenFOAM has solved the steady flows of plain sines, from Re 10.
             lands = u[5] < 0.6
-            joints = u[6] < 0.45 or (is_steady and not lands)
+            joints = u[6] < 0.45 or (is_steady and re >= 10 and not lands)
             # Most plates that are sold have a p/b of 3 to 4.3, so the draw leans that way.
             shape = [u[0], u[1] ** 0.8, u[3], u[4]]
             plate = chevron(shape, (18, 72), (2, 5), lands, joints)

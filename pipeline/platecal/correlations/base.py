@@ -17,6 +17,8 @@ from numpy.typing import NDArray
 from platecal.core.errors import InputError
 
 Values = float | NDArray[np.float64]
+# What a channel may say of its sheets beyond their angle and enlargement.
+SHAPE_KEYS = ("profile", "flat_share", "contact_diameter")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +42,12 @@ class Channel:
         The plate's width, in m.
     port_distance
         The distance between the ports along the flow, in m.
+    profile
+        The cross-section of a wave, such as ``"sine"``, where more than φ is known of it.
+    flat_share
+        Of a trapezoidal profile: the share of the wavelength that its flat lands take.
+    contact_diameter
+        Of the braze joint or flattened spot at each contact, in m.
 
     Examples
     --------
@@ -53,6 +61,9 @@ class Channel:
     depth: Values | None = None
     width: Values | None = None
     port_distance: Values | None = None
+    profile: str | None = None
+    flat_share: Values | None = None
+    contact_diameter: Values | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,6 +85,8 @@ class Coverage:
         The angles in degrees, and the wavelengths over the depth, among which it interpolates.
     plate
         The keys that all its plates share, in SI. Another plate is compared with them.
+    shape_keys
+        The further keys of a plate for which it answers, and whose range it checks itself.
     needs_sine_sheets
         Whether, with no `plate`, it holds only for sine-like sheets that touch.
     prandtl
@@ -93,6 +106,7 @@ class Coverage:
     angles: tuple[float, float] | None = None
     wavelengths: tuple[float, float] | None = None
     plate: Mapping[str, Any] | None = None
+    shape_keys: tuple[str, ...] = ()
     needs_sine_sheets: bool = False
     prandtl: tuple[float, float] | None = None
 
@@ -211,7 +225,8 @@ class Correlation(ABC):
 
     def described_plate(self, channel: Channel) -> dict[str, Any]:
         """Return the keys, in SI, of the plate that its values are for with this one channel."""
-        return {key: value for key, value in vars(channel).items() if value is not None}
+        known = {key: value for key, value in vars(channel).items() if value is not None}
+        return {key: value for key, value in known.items() if key not in SHAPE_KEYS}
 
     def power_laws(self, channel: Channel) -> list[tuple[float, Any]]:
         """Return the entries whose fitted laws, raised to these weights, multiply to its own."""

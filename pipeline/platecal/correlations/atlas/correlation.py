@@ -6,7 +6,7 @@ import numpy as np
 
 from platecal.core.errors import InputError
 from platecal.core.notices import Notice, prefixed
-from platecal.correlations.atlas.shapes import enlargement_of, wavelength_of
+from platecal.correlations.atlas.shapes import enlargement_of, joint_blockage, wavelength_of
 from platecal.correlations.atlas.stored import NO_ANGLE, REFERENCE_PRANDTL, Atlas
 from platecal.correlations.base import Channel, Values
 from platecal.correlations.entries.fitted import (
@@ -27,6 +27,8 @@ ANGLE_MARGIN, WAVELENGTH_MARGIN = 10.0, 0.4
 # Allowances beyond its plates, in ln Nu: for a degree, and for a unit of ln wavelength. They are
 # of the size of the slopes inside it, and f has twice as much.
 ANGLE_DRIFT, WAVELENGTH_DRIFT = 0.025, 0.6
+# The same two for the flat share.
+SHARE_MARGIN, SHARE_DRIFT = 0.1, 0.8
 
 
 class _PlateInAtlas(NamedTuple):
@@ -37,10 +39,13 @@ class _PlateInAtlas(NamedTuple):
     drift: Values
     # The wavelength over the width.
     edge_share: Values
+    # Of a trapezoid: held within the margin, and within the atlas's range.
+    flat_shares: tuple[Values, Values] | None
+    blockage: Values | None
 
 
 class AtlasCorrelation(BandedCorrelation):
-    """Nu and f of any plate of one pattern. The channel's enlargement selects the wavelength."""
+    """Nu and f of any plate of one pattern. The enlargement and the profile give its wavelength."""
 
     def __init__(self, atlas: Atlas) -> None:
         self.entry, self.scope = atlas, atlas.scope
@@ -49,11 +54,15 @@ class AtlasCorrelation(BandedCorrelation):
         self._last: tuple[Channel, _PlateInAtlas] | None = None
 
     def nusselt(self, re: Values, pr: Values, channel: Channel) -> Values:
-        cell = np.exp(self.entry.nusselt(np.log(re), *self._plate(channel).place, np.log(pr)))
+        ln_re, plate = np.log(re), self._plate(channel)
+        sine = self.entry.nusselt(ln_re, *plate.place, np.log(pr))
+        cell = np.exp(sine + self._shape_effect("nusselt", ln_re, plate))
         return cell * self.edge_factor("nusselt", re, channel)
 
     def friction(self, re: Values, channel: Channel) -> Values:
-        cell = np.exp(self.entry.friction(np.log(re), *self._plate(channel).place))
+        ln_re, plate = np.log(re), self._plate(channel)
+        sine = self.entry.friction(ln_re, *plate.place)
+        cell = np.exp(sine + self._shape_effect("friction", ln_re, plate))
         return cell * self.edge_factor("friction", re, channel)
 
     def reynolds_range(self, channel: Channel) -> tuple[float, float]:
@@ -64,7 +73,10 @@ class AtlasCorrelation(BandedCorrelation):
         return self.scope.re[0], min(self.scope.re[1], self.highest_les)
 
     def described_plate(self, channel: Channel) -> dict[str, Any]:
-        return self.geometry(channel).model_dump(exclude_none=True, exclude={"hydraulic_diameter"})
+        keys = self.geometry(channel).model_dump(exclude_none=True, exclude={"hydraulic_diameter"})
+        if self.entry.joints and channel.contact_diameter:
+            keys["contact_diameter"] = float(channel.contact_diameter)
+        return keys
 
     def provenance(self) -> dict[str, str]:
         atlas = self.entry
@@ -81,16 +93,18 @@ class AtlasCorrelation(BandedCorrelation):
         return self.entry.edges.default_width * depth if self.entry.edges else None
 
     def wavelength(self, channel: Channel) -> Values:
-        """Return the wavelength in depths of the sine sheets with the channel's enlargement."""
+        """Return the wavelength in depths of the sheets with the channel's enlargement."""
         if channel.enlargement is None:
             return self.scope.default_wavelength
-        return wavelength_of(channel.enlargement, self.scope.pattern)
+        return wavelength_of(channel.enlargement, self.scope.pattern, self._flat_share(channel))
 
     def geometry(self, channel: Channel) -> Geometry:
         """Return the plate that one channel selects."""
         wavelength = float(self.wavelength(channel))
         depth = float(channel.depth or DEFAULT_DEPTH)
-        enlargement = float(channel.enlargement or enlargement_of(wavelength, self.scope.pattern))
+        share = self._flat_share(channel)
+        own = enlargement_of(wavelength, self.scope.pattern, share)
+        enlargement = float(channel.enlargement or own)
         return Geometry(
             pattern=self.scope.pattern,
             angle=float(channel.angle) if channel.angle and self.scope.angles else None,
@@ -98,6 +112,8 @@ class AtlasCorrelation(BandedCorrelation):
             wavelength=float(f"{wavelength * depth:.9g}"),
             enlargement=enlargement,
             hydraulic_diameter=2 * depth / enlargement,
+            profile=None if share is None else "trapezoid",
+            flat_share=None if share is None else float(share),
         )
 
     def edge_factor(self, quantity: Quantity, re: Values, channel: Channel) -> Values:
@@ -112,13 +128,22 @@ class AtlasCorrelation(BandedCorrelation):
         atlas, scope = self.entry, self.scope
         plate = self._plate(channel)
         nearest = np.log(np.clip(re, *scope.re)), *plate.nearest
+        error = f"{quantity}_error"
+        if plate.flat_shares:
+            regression = getattr(atlas.lands, error)(*nearest, plate.flat_shares[1])
+        else:
+            regression = getattr(atlas, error)(*nearest)
         parts = [
-            np.exp(getattr(atlas, f"{quantity}_error")(*nearest)),
+            np.exp(regression),
             *(over_re(re, error.re, getattr(error, quantity)) for error in atlas.errors),
             EDGE_UNCERTAINTY * np.log(self.edge_factor(quantity, re, channel)),
             EXPONENT_UNCERTAINTY * np.log(re / np.clip(re, scope.re[0], self.highest_les)),
             plate.drift * (1 if quantity == "nusselt" else 2),
         ]
+        if plate.blockage is not None:
+            parts.append(plate.blockage * np.exp(getattr(atlas.joints, error)(*nearest)))
+        if atlas.unknown_profile and self.assumes_sine(channel):
+            parts.append(np.exp(getattr(atlas.unknown_profile, error)(*nearest)))
         if quantity == "nusselt":
             parts.append(np.exp(atlas.exponent_error(*nearest)) * np.log(pr / REFERENCE_PRANDTL))
             parts.append(EXPONENT_UNCERTAINTY * np.log(pr / np.clip(pr, *scope.pr)))
@@ -131,6 +156,16 @@ class AtlasCorrelation(BandedCorrelation):
         if pr is not None:
             remarks += outside("Pr", pr, scope.pr)
         remarks += outside("the wavelength in depths", self.wavelength(channel), scope.wavelengths)
+        for name, value, largest in (
+            ("the flat share", channel.flat_share, scope.largest_flat_share),
+            (
+                "the joints' diameter in depths",
+                self._joint(channel),
+                scope.largest_contact_diameter,
+            ),
+        ):
+            if value is not None and largest:
+                remarks += outside(name, value, (0, largest))
         if scope.angles:
             remarks += outside("the angle", angle, scope.angles)
             remarks += [SOFT_FRICTION] if np.min(angle) < SOFT_ANGLE else []
@@ -146,6 +181,30 @@ class AtlasCorrelation(BandedCorrelation):
                 )
             )
         return prefixed(f"{self.name}: ", remarks + self.entry.caveats)
+
+    def assumes_sine(self, channel: Channel) -> bool:
+        """Whether the channel has an enlargement, but no profile that the atlas knows."""
+        is_known = channel.profile == "sine" or channel.flat_share is not None
+        return channel.enlargement is not None and not is_known
+
+    def _flat_share(self, channel: Channel) -> Values | None:
+        return channel.flat_share if self.entry.lands else None
+
+    def _joint(self, channel: Channel) -> Values | None:
+        """The joints' diameter in depths."""
+        if channel.contact_diameter is None or not self.entry.joints:
+            return None
+        if channel.depth is None:
+            raise InputError("the contact diameter needs the depth too, such as --depth '2 mm'")
+        return channel.contact_diameter / channel.depth
+
+    def _shape_effect(self, quantity: Quantity, ln_re: Values, plate: _PlateInAtlas) -> Values:
+        effect: Values = 0.0
+        if plate.flat_shares:
+            effect = getattr(self.entry.lands, quantity)(ln_re, *plate.place, plate.flat_shares[0])
+        if plate.blockage is None:
+            return effect
+        return effect + plate.blockage * getattr(self.entry.joints, quantity)(ln_re, *plate.nearest)
 
     def _wavelengths_across(self, channel: Channel) -> Values:
         assert self.entry.edges
@@ -181,5 +240,14 @@ class AtlasCorrelation(BandedCorrelation):
         edges = self.entry.edges
         share = 1 / np.maximum(self._wavelengths_across(channel), edges.narrowest) if edges else 0.0
         drift = np.hypot(ANGLE_DRIFT * beyond[0], WAVELENGTH_DRIFT * beyond[1])
-        self._last = channel, (plate := _PlateInAtlas(place, nearest, drift, share))
+        flat_share, joint = self._flat_share(channel), self._joint(channel)
+        shares = blockage = None
+        if flat_share is not None:
+            largest = self.scope.largest_flat_share or 0
+            shares = np.minimum(flat_share, largest + SHARE_MARGIN), np.minimum(flat_share, largest)
+            drift = np.hypot(drift, SHARE_DRIFT * (flat_share - shares[1]))
+        if joint is not None:
+            blockage = joint_blockage(joint, np.exp(ln_wavelength), flat_share)
+        plate = _PlateInAtlas(place, nearest, drift, share, shares, blockage)
+        self._last = channel, plate
         return plate

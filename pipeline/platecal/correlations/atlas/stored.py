@@ -3,12 +3,12 @@
 import json
 from functools import partial
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from platecal.correlations.atlas.splines import Spline
-from platecal.correlations.base import Coverage
+from platecal.correlations.base import SHAPE_KEYS, Coverage
 from platecal.correlations.entries.laws import NonNegative, Positive, Stored, check_axis
 from platecal.correlations.entries.parts import EntryHeader, ErrorComponent
 from platecal.inputs.files import write_atomic
@@ -19,10 +19,22 @@ Limits = tuple[Positive, Positive]
 REFERENCE_PRANDTL = 5.0
 # What stands for the angle of a pattern that has none, in degrees.
 NO_ANGLE = 45.0
+_OPTIONAL_KEYS = {
+    *("largest_flat_share", "largest_contact_diameter", "flat_share", "contact_diameter"),
+    *("lands", "joints", "unknown_profile"),
+}
 
 
-class Scope(Stored):
-    """The plates and flows that an atlas answers for. Wavelengths are in pressing depths."""
+class _WithShapes(Stored):
+    """The keys of lands and joints are stored only where they are set, so digests do not move."""
+
+    @model_serializer(mode="wrap")
+    def _without_unset_shapes(self, dump: SerializerFunctionWrapHandler) -> Any:
+        return {k: v for k, v in dump(self).items() if v is not None or k not in _OPTIONAL_KEYS}
+
+
+class Scope(_WithShapes):
+    """The plates and flows that an atlas answers for. Lengths are in pressing depths."""
 
     pattern: AtlasPattern
     angles: Limits | None = None
@@ -30,6 +42,8 @@ class Scope(Stored):
     default_wavelength: Positive
     re: Limits = (10, 40_000)
     pr: Limits = (0.7, 1000)
+    largest_flat_share: Positive | None = None
+    largest_contact_diameter: Positive | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -38,26 +52,37 @@ class Scope(Stored):
         return self
 
 
+_REYNOLDS = (0.1, 40_000)
 SCOPES = {
     scope.pattern: scope
     for scope in (
-        Scope(pattern="chevron", angles=(18, 72), wavelengths=(2, 5), default_wavelength=3),
-        Scope(pattern="washboard", wavelengths=(3, 10), default_wavelength=6),
-        Scope(pattern="cupcake", wavelengths=(3, 10), default_wavelength=6),
+        Scope(
+            pattern="chevron",
+            angles=(18, 72),
+            wavelengths=(2, 5),
+            default_wavelength=3,
+            re=_REYNOLDS,
+            largest_flat_share=0.5,
+            largest_contact_diameter=1.2,
+        ),
+        Scope(pattern="washboard", wavelengths=(3, 10), default_wavelength=6, re=_REYNOLDS),
+        Scope(pattern="cupcake", wavelengths=(3, 10), default_wavelength=6, re=_REYNOLDS),
     )
 }
 
 
-class SimulatedFlow(Stored):
-    """One flow through a periodic cell, on one mesh. An LES is extrapolated by the pooled bias."""
+class SimulatedFlow(_WithShapes):
+    """One flow through a periodic cell. An unsteady one is extrapolated in the cell size."""
 
     key: str = Field(description="The name of the point's file")
     angle: Positive = NO_ANGLE
     wavelength: Positive
+    flat_share: NonNegative | None = Field(default=None, description="Null for a sine")
+    contact_diameter: Positive | None = None
     re: Positive
     model: Literal["laminar", "les", "k-epsilon"]
     mesh_error: NonNegative = Field(
-        description="Of an unsteady flow, relative to that on the coarse mesh. 0 for a steady one"
+        default=0.0, description="Of OpenFOAM's LES, relative to that on its coarse mesh"
     )
     is_finest: bool = True
     f_darcy: Positive
@@ -77,6 +102,11 @@ class SimulatedFlow(Stored):
         return self.angle, self.wavelength
 
     @property
+    def shape(self) -> tuple[float, float, float | None, float | None]:
+        """The angle, the wavelength, the flat share and the joints' diameter."""
+        return *self.plate, self.flat_share, self.contact_diameter
+
+    @property
     def is_resolved(self) -> bool:
         """Whether it is a point's best answer, and owes nothing to k-ε."""
         return self.is_finest and self.model != "k-epsilon"
@@ -91,11 +121,26 @@ class EdgeEffect(Stored):
     narrowest: Positive = Field(description="The narrowest strip, in wavelengths")
 
 
-class Atlas(EntryHeader):
-    """Nu and Darcy's f of the periodic cell of one pattern, for touching sine sheets.
+class HalfWidths(Stored):
+    """ln of the 95 % half-widths of ln Nu and of ln f."""
+
+    nusselt_error: Spline
+    friction_error: Spline
+
+
+class ShapeEffect(HalfWidths):
+    """What a change of shape adds to ln Nu and to ln f."""
+
+    nusselt: Spline
+    friction: Spline
+
+
+class Atlas(EntryHeader, _WithShapes):
+    """Nu and Darcy's f of the periodic cell of one pattern.
 
     The splines give logarithms. Their axes are ln Re, the angle in degrees, ln of the wavelength in
-    depths and, for Nu alone, ln Pr. The errors are 95 % half-widths in ln.
+    depths and, for Nu alone, ln Pr. The errors are 95 % half-widths in ln. All these are of sine
+    sheets that touch at points, to which `lands` and `joints` add.
     """
 
     kind: Literal["atlas"] = "atlas"
@@ -105,6 +150,14 @@ class Atlas(EntryHeader):
     nusselt_error: Spline = Field(description="At Pr 5")
     exponent_error: Spline = Field(description="Of the mean exponent of Pr, from Pr 5")
     friction_error: Spline
+    lands: ShapeEffect | None = Field(
+        default=None,
+        description="Of a trapezoid, with the flat share as a last axis. Its errors are the whole",
+    )
+    joints: ShapeEffect | None = Field(default=None, description="For each unit of blockage")
+    unknown_profile: HalfWidths | None = Field(
+        default=None, description="The spread of real profiles and joints of one enlargement"
+    )
     errors: list[ErrorComponent] = Field(description="Those that the regression cannot see")
     edges: EdgeEffect | None = None
     hyperparameters: dict[str, list[float]] = Field(description="Of each Gaussian process")
@@ -115,6 +168,12 @@ class Atlas(EntryHeader):
         splines = [self.friction, self.nusselt_error, self.exponent_error, self.friction_error]
         if [len(each.axes) for each in (self.nusselt, *splines)] != [4, 3, 3, 3, 3]:
             raise ValueError("`nusselt` needs four axes, and the other splines three")
+        parts = (self.lands, 4), (self.joints, 3), (self.unknown_profile, 3)
+        if any(len(spline.axes) != count for part, count in parts for _, spline in part or ()):
+            raise ValueError("the splines of `lands` need four axes, and those of `joints` three")
+        limits = self.scope.largest_flat_share, self.scope.largest_contact_diameter
+        if len({each is None for each in (*limits, self.lands, self.joints)}) > 1:
+            raise ValueError("`lands`, `joints` and their limits in `scope` go together")
         return self
 
     @property
@@ -138,6 +197,7 @@ class Atlas(EntryHeader):
             angles=self.scope.angles,
             wavelengths=self.scope.wavelengths,
             plate={"pattern": self.scope.pattern, "depth": 1.0},
+            shape_keys=SHAPE_KEYS if self.lands else (),
             prandtl=self.scope.pr,
         )
 
