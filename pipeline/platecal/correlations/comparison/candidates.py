@@ -128,7 +128,7 @@ def find_candidates(
     if not 0 < len(named) <= MAX_CANDIDATES:
         raise InputError(f"name 1 to {MAX_CANDIDATES} correlations to compare, not {len(named)}")
     warnings = check_corrugation(angle, enlargement)
-    found = [_resolve(item) for item in named]
+    found = [resolve_name(item) for item in named]
     if wavelength is not None and (enlargement is not None or depth is None):
         raise InputError("give the wavelength with the depth, and with no enlargement")
     relative = wavelength and depth and wavelength / depth
@@ -167,7 +167,7 @@ def find_candidates(
     return candidates, warnings
 
 
-def _resolve(item: str | Path | Correlation) -> tuple[Correlation, float | None, float | None]:
+def resolve_name(item: str | Path | Correlation) -> tuple[Correlation, float | None, float | None]:
     """The correlation, with the angle after any @ and the wavelength in depths after any colon."""
     if isinstance(item, Correlation):
         return item, None, None

@@ -87,20 +87,7 @@ def read_points(
 ) -> PointsTable:
     """Read the usable sweep rows of a table: those of `plate`, with the values in `where`."""
     table = read_table(source, COLUMNS)
-    columns = _columns(table)
-    pattern = match_choice("pattern", table.unused)
-    if "plate" not in table and pattern in table.unused:
-        table.texts["plate"] = columns[pattern].texts.tolist()
-        columns["plate"] = Covariate("plate", columns[pattern].texts)
-        del table.unused[pattern]
-    chosen = np.ones(len(table), dtype=bool)
-    for heading, value in [*(where or {}).items(), *([] if plate is None else [("plate", plate)])]:
-        chosen &= _matches(find_column(heading, columns, table.source), value, table.source)
-    excluded = []
-    for index in np.flatnonzero(chosen).tolist():
-        if reason := _reason_to_exclude(table, index):
-            excluded.append(Excluded(table.lines[index], reason))
-            chosen[index] = False
+    chosen, excluded, columns = select_rows(table, plate, where)
     rows = [_row(table, index) for index in np.flatnonzero(chosen).tolist()]
     columns = {heading: column.where(chosen) for heading, column in columns.items()}
     set_point = _label_set_points(rows, [columns[heading] for heading in table.unused])
@@ -116,6 +103,27 @@ def read_points(
         columns=columns,
         unused=[heading for heading in table.unused if heading != set_point],
     )
+
+
+def select_rows(
+    table: Table, plate: str | None, where: Mapping[str, object] | None
+) -> tuple[np.ndarray, list[Excluded], dict[str, Covariate]]:
+    """Return a mask of the usable rows asked for, the unusable ones, and the columns by heading."""
+    columns = _columns(table)
+    pattern = match_choice("pattern", table.unused)
+    if "plate" not in table and pattern in table.unused:
+        table.texts["plate"] = columns[pattern].texts.tolist()
+        columns["plate"] = Covariate("plate", columns[pattern].texts)
+        del table.unused[pattern]
+    chosen = np.ones(len(table), dtype=bool)
+    for heading, value in [*(where or {}).items(), *([] if plate is None else [("plate", plate)])]:
+        chosen &= _matches(find_column(heading, columns, table.source), value, table.source)
+    excluded = []
+    for index in np.flatnonzero(chosen).tolist():
+        if reason := _reason_to_exclude(table, index):
+            excluded.append(Excluded(table.lines[index], reason))
+            chosen[index] = False
+    return chosen, excluded, columns
 
 
 def find_column(heading: str, columns: Mapping[str, Covariate], source: str) -> Covariate:
