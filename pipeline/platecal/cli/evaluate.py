@@ -26,6 +26,13 @@ WavelengthOption = Annotated[
     typer.Option("--wavelength", help="From ridge to ridge, such as '9 mm', with --depth."),
 ]
 DepthOption = Annotated[str | None, typer.Option("--depth", help="Pressing depth, such as '3 mm'.")]
+FlatShareOption = Annotated[
+    float | None,
+    typer.Option(help="For a trapezoidal profile: the share of the wavelength that is flat."),
+]
+ContactOption = Annotated[
+    str | None, typer.Option(help="Of the braze joints, such as '1.5 mm', with --depth.")
+]
 WidthOption = Annotated[
     str | None, typer.Option("--width", help="Plate width, such as '300 mm', for edge effects.")
 ]
@@ -62,6 +69,8 @@ def command(
     width: WidthOption = None,
     wavelength: WavelengthOption = None,
     depth: DepthOption = None,
+    flat_share: FlatShareOption = None,
+    contact_diameter: ContactOption = None,
     port_distance: Annotated[
         str | None, typer.Option(help="Distance between the ports, such as '1.2 m'.")
     ] = None,
@@ -90,6 +99,8 @@ def command(
         "width": option_value("--width", width, "m"),
         "wavelength": option_value("--wavelength", wavelength, "m"),
         "depth": option_value("--depth", depth, "m"),
+        "flat_share": flat_share,
+        "contact_diameter": option_value("--contact-diameter", contact_diameter, "m"),
         "port_distance": option_value("--port-distance", port_distance, "m"),
     }
     result = evaluate(correlation, *_points(re, pr, PRINTED_POINTS), **keywords)
@@ -107,6 +118,10 @@ def command(
         _print_table(result)
     if plate := _assumed_plate(correlation, keywords):
         print(f"  for a wavelength of {plate:g} depths (assumed; give --wavelength and --depth)")
+    if _assumes_sine(correlation, keywords):
+        print(
+            "  for a sine with no joints (assumed, in the band; give --flat-share or --wavelength)"
+        )
     if result.width is not None:
         assumed = "" if width else " (assumed; change it with --width)"
         print(f"  for a plate {result.columns()['width'][0] * 1e3:.4g} mm wide{assumed}")
@@ -122,6 +137,14 @@ def _assumed_plate(correlation: str, keywords: dict[str, Any]) -> float | None:
         return None
     atlas = find_atlas(correlation)
     return atlas.scope.default_wavelength if atlas else None
+
+
+def _assumes_sine(correlation: str, keywords: dict[str, Any]) -> bool:
+    """Whether an atlas that knows other profiles was given the enlargement alone."""
+    from platecal.correlations.library import find_correlation
+
+    is_bare = keywords["enlargement"] and keywords["flat_share"] is None
+    return bool(is_bare) and "profile" in find_correlation(correlation).coverage.shape_keys
 
 
 def _points(re: str, pr: str, default_count: int) -> tuple[Any, Any]:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from platecal.cli.evaluate import DepthOption, WavelengthOption
+from platecal.cli.evaluate import ContactOption, DepthOption, FlatShareOption, WavelengthOption
 from platecal.cli.output import warn
 
 
@@ -21,6 +21,8 @@ def command(
     enlargement: Annotated[str | None, Option(help="Developed over projected area.")] = None,
     wavelength: WavelengthOption = None,
     depth: DepthOption = None,
+    flat_share: FlatShareOption = None,
+    contact_diameter: ContactOption = None,
     friction: Annotated[str, Option(help="darcy or fanning.")] = "darcy",
     diameter: Annotated[str, Option(help="The length scale: dh (2b/φ) or 2b.")] = "dh",
     area: Annotated[str, Option(help="The area of h: developed or projected.")] = "developed",
@@ -54,6 +56,8 @@ def command(
     plate: dict[str, Any] = {
         "wavelength": _length("--wavelength", wavelength),
         "depth": _length("--depth", depth),
+        "flat_share": flat_share,
+        "contact_diameter": _length("--contact-diameter", contact_diameter),
         "width": _length("--width", width),
         "port_distance": _length("--port-distance", port_distance),
         "port_diameter": _length("--port-diameter", port_diameter),

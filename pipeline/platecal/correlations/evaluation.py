@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 # Far past any exchanger, and well short of overflow.
 SMALLEST, LARGEST = 1e-6, 1e9
+# In depths.
+_WIDEST_JOINT = 2.5
 # A float for one point, an array for several.
 V = TypeVar("V")
 
@@ -159,6 +161,8 @@ def evaluate(
     depth: ArrayLike | None = None,
     port_distance: ArrayLike | None = None,
     wavelength: ArrayLike | None = None,
+    flat_share: ArrayLike | None = None,
+    contact_diameter: ArrayLike | None = None,
 ) -> Evaluation[Any]:
     """Compute the Nusselt number and Darcy's friction factor, with bands and range warnings.
 
@@ -183,8 +187,12 @@ def evaluate(
     port_distance
         The distance between the ports along the flow in m, for the correlations that need it.
     wavelength
-        From ridge to ridge, or from cup to cup, in m. With `depth` it sets the enlargement of sine
-        sheets, and either of the two selects the plate from an atlas.
+        From ridge to ridge, or from cup to cup, in m. With `depth` it sets the enlargement, and
+        either of the two selects the plate from an atlas.
+    flat_share
+        Makes the profile a trapezoid, whose flat lands take this share of the wavelength.
+    contact_diameter
+        Of the braze joint at each contact, in m. It needs `depth`.
 
     Returns
     -------
@@ -210,12 +218,14 @@ def evaluate(
     lengths = {"width": width, "depth": depth, "port_distance": port_distance}
     lengths["wavelength"] = wavelength
     given = {"Re": re, "Pr": pr, "angle": angle, "enlargement": enlargement, **lengths}
+    given |= {"flat_share": flat_share, "contact_diameter": contact_diameter}
     geometry = {name: _numbers(name, value) for name, value in given.items() if value is not None}
     shape, index = _common_shape(geometry), _common_index(given)
     reynolds, prandtl = (_required(name, geometry) for name in ("Re", "Pr"))
     check_positive(Re=reynolds, Pr=prandtl, **{name: geometry.get(name) for name in lengths})
     channel = channel_for(correlation, **geometry)
     warnings = check_corrugation(channel.angle, channel.enlargement)
+    warnings += unknown_shapes(correlation, channel)
 
     def shaped(value: Any) -> Any:
         if value is None:
@@ -267,6 +277,22 @@ def channel_for(
 ) -> Channel:
     """Return the `Channel` of `geometry`, with the enlargement that a `wavelength` in m gives."""
     channel = Channel(**geometry)
+    if (bad := _first_outside(channel.flat_share, 0, math.nextafter(1, 0))) is not None:
+        raise InputError(
+            f"the flat share is {bad:g}; it is the share of the wavelength that the crest and the "
+            "trough take together, from 0 to below 1"
+        )
+    if (bad := _first_outside(channel.contact_diameter, 0, LARGEST)) is not None:
+        raise InputError(f"the contact diameter is {bad:g} m; give 0 for no joints, or more")
+    if channel.contact_diameter is not None and channel.depth is not None:
+        joint = channel.contact_diameter / channel.depth
+        if (bad := _first_outside(joint, 0, _WIDEST_JOINT)) is not None:
+            raise InputError(
+                f"the contact diameter is {bad:.3g} depths, which would all but close the "
+                "channel; a braze joint is about as wide as the depth, so check the units"
+            )
+    if channel.flat_share is not None:
+        channel = replace(channel, profile="trapezoid")
     if wavelength is None:
         return channel
     if channel.enlargement is not None:
@@ -275,7 +301,28 @@ def channel_for(
         raise InputError("the wavelength needs the pressing depth too, such as --depth '2.5 mm'")
     check_positive(wavelength=wavelength, depth=channel.depth)
     relative = wavelength / channel.depth
-    return replace(channel, enlargement=sine_enlargement(correlation, relative))
+    enlargement = sine_enlargement(correlation, relative)
+    if channel.flat_share is not None:
+        enlargement = enlargement_of(relative, None, channel.flat_share)
+    return replace(channel, enlargement=enlargement, profile=channel.profile or "sine")
+
+
+def unknown_shapes(correlation: Correlation, channel: Channel) -> list[str]:
+    """Warn of the channel's lands and joints, where the correlation does not allow for them."""
+    own = correlation.coverage
+    recorded = own.plate or {}
+    return [
+        Notice(
+            "other-plate",
+            f"{correlation.name} does not allow for the {key.replace('_', ' ')} that is given; "
+            "use the shipped atlas of chevrons, or simulate this plate with `platecal run`",
+            key,
+        )
+        for key in ("flat_share", "contact_diameter")
+        if (value := getattr(channel, key)) is not None
+        and key not in own.shape_keys
+        and not np.allclose(value, recorded.get(key, 0 if key == "contact_diameter" else np.nan))
+    ]
 
 
 def sine_enlargement(correlation: Correlation, wavelength: Values) -> Values:

@@ -38,6 +38,8 @@ def export(
     enlargement: float | None = None,
     wavelength: float | None = None,
     depth: float | None = None,
+    flat_share: float | None = None,
+    contact_diameter: float | None = None,
     friction: Friction = "darcy",
     diameter: Diameter = "dh",
     area: AreaBasis = "developed",
@@ -66,6 +68,8 @@ def export(
         Developed over projected area. A correlation published on 2b needs it.
     wavelength, depth : float, optional
         In m, in place of `enlargement`. An atlas is written as a closed form for that plate.
+    flat_share, contact_diameter : float, optional
+        A trapezoidal profile, and the diameter of braze joints in m, as for `evaluate`.
     friction : {"darcy", "fanning"}, default "darcy"
         The friction factor that the file gives.
     diameter : {"dh", "2b"}, default "dh"
@@ -116,7 +120,8 @@ def export(
         port_spacing=port_spacing,
         port_layout=port_layout,
     )
-    subject = find_subject(correlation, angle, enlargement, wavelength, depth)
+    shape = {"flat_share": flat_share, "contact_diameter": contact_diameter}
+    subject = find_subject(correlation, angle, enlargement, wavelength, depth, **shape)
     description = describe(with_scope(subject, dimensions), conventions)
     write_atomic(out, FORMATS[format](description, Path(out).stem), overwrite=overwrite)
     return description.warnings

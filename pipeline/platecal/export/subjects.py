@@ -11,7 +11,7 @@ from platecal.core.errors import InputError
 from platecal.core.notices import Notice
 from platecal.correlations.base import Channel, Correlation
 from platecal.correlations.entries.laws import TRANSITION_EXPONENT, Law
-from platecal.correlations.evaluation import channel_for, check_positive
+from platecal.correlations.evaluation import channel_for, check_positive, unknown_shapes
 from platecal.correlations.library import find_correlation
 from platecal.export.closed_form import closed_forms
 from platecal.export.description import OPEN, Subject
@@ -26,6 +26,7 @@ def find_subject(
     enlargement: float | None,
     wavelength: float | None = None,
     depth: float | None = None,
+    **shape: float | None,
 ) -> Subject:
     """Look up `correlation` and fix its channel: `angle` in degrees from the flow, lengths in m.
 
@@ -43,7 +44,7 @@ def find_subject(
     found = find_correlation(correlation)
     check_positive(depth=depth)
     channel = channel_for(
-        found, angle=angle, enlargement=enlargement, wavelength=wavelength, depth=depth
+        found, angle=angle, enlargement=enlargement, wavelength=wavelength, depth=depth, **shape
     )
     if found.coverage.pattern == "flat" and not found.coverage.plate:
         if channel.enlargement not in (None, 1):
@@ -59,7 +60,7 @@ def find_subject(
 def _subject(correlation: Correlation, channel: Channel) -> Subject:
     # Fails here, with its own message, if it needs an angle or an enlargement that is not given.
     correlation.nusselt(1000.0, 5.0, channel)
-    warnings = correlation.channel_warnings(channel)
+    warnings = unknown_shapes(correlation, channel) + correlation.channel_warnings(channel)
     friction: Callable[..., Any] | None = partial(correlation.friction, channel=channel)
     try:
         correlation.friction(1000.0, channel)

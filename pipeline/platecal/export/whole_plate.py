@@ -9,7 +9,6 @@ from numpy.polynomial import Polynomial
 
 from platecal.core.errors import InputError
 from platecal.core.notices import without
-from platecal.correlations.base import Channel
 from platecal.correlations.whole_plate.correlation import (
     CELL_FRICTION_CODES,
     PortLayout,
@@ -96,7 +95,8 @@ def _fitted_factor(re: Any, ratio: Any, limits: Range) -> tuple[Any, float]:
 def _whole_plate(subject: Subject, width: float, distance: float, ports: Ports) -> Subject:
     cell, plate, limits = subject.correlation, subject.plate, subject.reynolds
     whole = WholePlateCorrelation(cell, ports)
-    channel = Channel(
+    channel = replace(
+        subject.channel,
         pattern=plate.get("pattern"),
         angle=plate.get("angle"),
         enlargement=plate.get("enlargement"),
