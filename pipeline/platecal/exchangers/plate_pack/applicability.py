@@ -16,9 +16,11 @@ from platecal.plates.plate import Plate
 
 # The correlation checks the first two itself, and Dh allows for the depth. The rest is not shape.
 _NOT_COMPARED = {"pattern", "angle", "depth", "name", "thickness", "material", "conductivity"}
-_LENGTHS = {"gap", "wavelength", "cup_diameter", "period_along", "period_across"}
+_LENGTHS = {
+    *("gap", "wavelength", "cup_diameter", "contact_diameter", "period_along", "period_across")
+}
 # What a key means where it is left out.
-_DEFAULTS = {"gap": 1.0, "profile": "sine", "second_sheet": "mirrored"}
+_DEFAULTS = {"gap": 1.0, "contact_diameter": 0.0, "profile": "sine", "second_sheet": "mirrored"}
 _TOLERANCE = 0.02
 # Shifted by more than this share of a wavelength, the sheets form another channel altogether.
 _LARGEST_SHIFT = 0.1
@@ -92,7 +94,9 @@ def plate_differences(correlation: Correlation, plate: Plate) -> list[str]:
             "exchanger.plate.offset",
         )
     # The correlation checks the enlargement. What only one of the two states cannot be compared.
-    ignored = {"hydraulic_diameter", "enlargement"}
+    ignored = {"hydraulic_diameter", "enlargement", *coverage.shape_keys}
+    if own["profile"] == "measured":
+        ignored.discard("profile")
     if "wavelength" not in own or "wavelength" not in theirs:
         ignored.add("wavelength")
     if "heights" not in theirs:

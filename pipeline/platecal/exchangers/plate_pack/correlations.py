@@ -61,8 +61,8 @@ def _enlargement(plate: Plate) -> Numbers:
     if is_one_shape or plate.stated_enlargement or plate.pattern == "flat":
         return sample.enlargement
     if np.ndim(wavelength):
-        # Only `design` varies the wavelength so, and its plates are sine sheets.
-        return enlargement_of(wavelength / plate.depth, plate.pattern)
+        # Only `design` varies the wavelength so, and its plates are sines or trapezoids.
+        return enlargement_of(wavelength / plate.depth, plate.pattern, plate.flat_share)
     depths = np.unique(plate.depth)
     if len(depths) > 512:
         depths = np.geomspace(depths[0], depths[-1], 512)
@@ -83,6 +83,9 @@ def channel_of(pack: PlatePack) -> Channel:
         depth=plate.gap,
         width=pack.width,
         port_distance=pack.length + ports if pack.port_distance is None else pack.port_distance,
+        profile=plate.profile or (None if plate.wavelength is None else "sine"),
+        flat_share=plate.flat_share,
+        contact_diameter=plate.contact_diameter,
     )
 
 
