@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, final
 
 import numpy as np
 
@@ -144,23 +144,28 @@ class ExchangerModel(ABC):
         drop = None if own.dp_channel is None else own.dp_channel + port
         return StreamPerformance(side, own, outlet, properties, port, drop)
 
+    @final
     def transfer(
         self, streams: Streams, bulks: Sequence[Numbers], walls: Sequence[Numbers]
     ) -> HeatTransfer:
-        """Add the resistances in series, at each side's bulk and wall temperature in K."""
-        coefficients, resistances, fouling = [], [], 0.0
-        for side, bulk, wall in zip(streams.sides, bulks, walls, strict=True):
-            coefficients.append(self.coefficients(side, bulk, wall))
-            resistances.append(self.area_ratio(side.name) / coefficients[-1].h)
-            fouling = fouling + self.area_ratio(side.name) * side.fouling
-        clean = resistances[0] + resistances[1] + self.wall_resistance
-        if self.spec.U is not None:
+        """Both sides' coefficients and U, at each side's bulk and wall temperature in K."""
+        return self.in_series(streams.sides, *map(self.coefficients, streams.sides, bulks, walls))
+
+    def in_series(
+        self, sides: Sequence[Side], hot: SideCoefficients, cold: SideCoefficients
+    ) -> HeatTransfer:
+        """Add the resistances of both films, the wall and the deposits. A given U needs no h."""
+        fouling = sum(self.area_ratio(side.name) * side.fouling for side in sides)
+        given: Numbers = self.spec.U
+        if hot.h is None or cold.h is None:
+            return HeatTransfer(hot, cold, given, 1 / (1 / given + fouling), 0.0, 0.0)
+        films = [self.area_ratio("hot") / hot.h, self.area_ratio("cold") / cold.h]
+        clean = films[0] + films[1] + self.wall_resistance
+        if given is not None:
             # The correlation then only shares the resistance out, to place the wall temperatures.
-            resistances = [each / (clean * self.spec.U) for each in resistances]
-            clean = np.ones_like(clean) / self.spec.U
-        return HeatTransfer(
-            coefficients[0], coefficients[1], 1 / clean, 1 / (clean + fouling), *resistances
-        )
+            films = [each / (clean * given) for each in films]
+            clean = np.ones_like(clean) / given
+        return HeatTransfer(hot, cold, 1 / clean, 1 / (clean + fouling), *films)
 
     def solve(self, streams: Streams) -> ThermalSolution:
         """Solve the heat balance."""
