@@ -1,6 +1,5 @@
 """An exchanger known only by its overall coefficient U: its keys and its model."""
 
-from collections.abc import Sequence
 from typing import Any, Literal, Self
 
 from pydantic import model_validator
@@ -10,8 +9,8 @@ from platecal.exchangers.checks import require_positive
 from platecal.exchangers.duty.exchanger import Exchanger
 from platecal.exchangers.thermal.passes import arrange
 from platecal.exchangers.thermal.segmented import SegmentedModel
-from platecal.exchangers.thermal.solution import HeatTransfer, SideCoefficients
-from platecal.exchangers.thermal.streams import Side, Streams
+from platecal.exchangers.thermal.solution import SideCoefficients
+from platecal.exchangers.thermal.streams import Side
 from platecal.inputs.units.quantities import Area, HeatTransferCoefficient
 
 
@@ -62,21 +61,13 @@ class GivenUModel(SegmentedModel):
 
     def __init__(self, spec: GivenU) -> None:
         super().__init__(spec)
-        self.u, self.area = spec.U, spec.area
+        self.area = spec.area
         self.is_counterflow = spec.arrangement == "counter"
         self.blocks = arrange(1, 1, self.is_counterflow, self.is_counterflow)
 
     def coefficients(self, side: Side, bulk: Numbers, wall: Numbers) -> SideCoefficients:
         """Only the Prandtl number is known."""
         return SideCoefficients(Pr=side.table.at(bulk).prandtl)
-
-    def transfer(
-        self, streams: Streams, bulks: Sequence[Numbers], walls: Sequence[Numbers]
-    ) -> HeatTransfer:
-        """The given U, with and without the streams' fouling."""
-        hot, cold = map(self.coefficients, streams.sides, bulks, walls)
-        fouled = 1 / (1 / self.u + streams.hot.fouling + streams.cold.fouling)
-        return HeatTransfer(hot, cold, self.u, fouled, 0.0, 0.0)
 
     def port_loss(self, side: Side, density: Numbers) -> None:
         """Not known."""
