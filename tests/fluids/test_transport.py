@@ -81,13 +81,30 @@ def test_r22_is_rated_with_a_corrected_viscosity_and_says_so():
 # Saturated liquids of the VDI Heat Atlas.
 @pytest.mark.parametrize(
     ("name", "temperature", "viscosity"),
-    [("R22", 225, 379.4e-6), ("R22", 325, 120.1e-6), ("n-Pentane", 300, 218.6e-6)],
+    [
+        ("R22", 225, 379.4e-6),
+        ("R22", 325, 120.1e-6),
+        ("n-Pentane", 300, 218.6e-6),
+        ("R143a", 242, 237.3e-6),
+        ("Cyclopentane", 307, 365.8e-6),
+    ],
 )
 def test_a_corrected_viscosity_is_near_the_handbook(name, temperature, viscosity):
     pressure = 1.01 * PropsSI("P", "T", temperature, "Q", 0, name)
     found = NamedFluid(name=name).properties(temperature, pressure)
     assert found.viscosity == pytest.approx(viscosity, rel=0.07)
     assert PropsSI("V", "T", temperature, "Q", 0, name) < 0.85 * viscosity
+
+
+# REFPROP's saturated liquids, as the thermo package fits them. VDI's fits are 30 to 110 % higher.
+@pytest.mark.parametrize(
+    ("name", "temperature", "viscosity"),
+    [("R32", 263.4, 167.7e-6), ("R14", 170.6, 153.4e-6), ("SF6", 270.9, 191.9e-6)],
+)
+def test_a_sound_viscosity_is_left_alone(name, temperature, viscosity):
+    fluid, pressure = NamedFluid(name=name), 1.01 * PropsSI("P", "T", temperature, "Q", 0, name)
+    assert fluid.properties(temperature, pressure).viscosity == pytest.approx(viscosity, rel=0.03)
+    assert not fluid.substance().source_warnings()
 
 
 @pytest.mark.parametrize("name", ["R134a", "R245fa", "R1234ze(E)", "Propane"])

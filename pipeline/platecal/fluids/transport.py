@@ -15,8 +15,15 @@ from platecal.fluids.properties import Properties
 
 TRANSPORT = ("viscosity", "conductivity")
 _BOLTZMANN, _AVOGADRO = 1.380649e-23, 6.02214076e23
-# CoolProp's viscosity models whose liquid is 20 to 25 % below the VDI Heat Atlas's.
-_TOO_LOW = {"R22": "Bell-PURDUE-2016-ETA", "n-Pentane": "QuinonesCisneros-JPCB-2006"}
+# CoolProp's viscosity models whose liquid is 20 % or more below both the VDI Heat Atlas's and
+# REFPROP's, each with the reference fluid of its replacement. For R14, R32 and SF6 it is VDI's
+# fits that are high: CoolProp and REFPROP agree within 3 %.
+_TOO_LOW = {
+    ("R22", "Bell-PURDUE-2016-ETA"): "Propane",
+    ("R143a", "Klein-IJR-1997"): "Propane",
+    ("n-Pentane", "QuinonesCisneros-JPCB-2006"): "Propane",
+    ("Cyclopentane", "Chung-IECR-1988"): "R134a",
+}
 # Corresponding states fail for quantum fluids, and for long or hydrogen-bonded molecules.
 _LEAST_CRITICAL_TEMPERATURE, _LARGEST_ACENTRIC_FACTOR = 100.0, 0.45
 
@@ -47,8 +54,8 @@ def transport_model(name: str) -> TransportModel:
     """Complete a pure fluid's viscosity and conductivity, in a copy that is added to CoolProp."""
     sources = {key: CoolProp.get_BibTeXKey(name, key.upper()) for key in TRANSPORT}
     lacking = tuple(key for key in TRANSPORT if not sources[key])
-    is_wrong = _TOO_LOW.get(name) == sources["viscosity"]
-    if not (lacking or is_wrong):
+    reference = _TOO_LOW.get((name, sources["viscosity"]))
+    if not (lacking or reference):
         return TransportModel(name)
     state = CoolProp.AbstractState("HEOS", name)
     if (
@@ -58,10 +65,15 @@ def transport_model(name: str) -> TransportModel:
         return TransportModel(name, lacking)
     fluid = json.loads(CoolProp.get_fluid_param_string(name, "JSON"))[0]
     models = fluid.setdefault("TRANSPORT", {})
-    if is_wrong:
+    if reference:
         # CoolProp keeps, but does not use, Klein, McLinden and Laesecke's (1997) fit for R22.
-        spare = models["viscosity"][1:] if isinstance(models["viscosity"], list) else []
-        models["viscosity"] = (spare or [_corresponding_states(state, "Propane")["viscosity"]])[0]
+        own = models["viscosity"]
+        if isinstance(own, list):
+            models["viscosity"] = own[1]
+        else:
+            models["viscosity"] = _corresponding_states(state, reference)["viscosity"]
+            if own.get("type") == "ECS":  # Its collision parameters are right for the vapour.
+                models["viscosity"] |= {key: own[key] for key in ("sigma_eta", "epsilon_over_k")}
         text = (
             "CoolProp's viscosity of liquid {fluid} is some 20 % too low, so one by "
             "extended corresponding states is used in its place"
@@ -104,7 +116,7 @@ def surface_tension(state: CoolProp.AbstractState) -> float:
     σ = k Tc (N_A / Vc)^⅔ (4.35 + 4.14 ω) t^1.26 (1 + 0.19 √t - 0.25 t), with t = 1 - T / Tc
     (Miqueu et al., Fluid Phase Equilibria 172 (2000) 169).
     """
-    if has_surface_tension(state.name()):
+    if len(state.fluid_names()) > 1 or has_surface_tension(state.name()):
         return state.surface_tension()
     critical = state.T_critical()
     t = max(1 - state.T() / critical, 0.0)
