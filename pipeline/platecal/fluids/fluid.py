@@ -18,6 +18,7 @@ from pydantic import (
 from platecal.core.constants import ATMOSPHERE
 from platecal.core.errors import InputError
 from platecal.core.quantities import celsius, kilopascals
+from platecal.fluids.blends.composition import blend_name
 from platecal.fluids.names import check_name, is_common, substance
 from platecal.fluids.properties import ON_THE_LINE, Limits, Properties, Substance
 from platecal.fluids.tabulated import (
@@ -165,7 +166,7 @@ class VariableFluid(Model):
 
 
 class NamedFluid(VariableFluid):
-    """`water`, `air`, `milk`, `ethylene glycol 30%`, or any name of CoolProp's."""
+    """`water`, `air`, `milk`, `ethylene glycol 30%`, any name of CoolProp's, or a blend."""
 
     name: Name
 
@@ -200,6 +201,10 @@ def _percent(value: Any) -> Any:
 Fraction = Annotated[Number, BeforeValidator(_percent)]
 
 
+class _BlendKeys(Model):
+    blend: dict[str, Fraction]
+
+
 class FlueGas(VariableFluid):
     """An ideal gas mixture, by mole (or volume) fractions on a wet basis."""
 
@@ -213,7 +218,8 @@ class FlueGas(VariableFluid):
         for gas, share in self.composition.items():
             if gas not in GASES:
                 raise InputError(
-                    f"unknown gas {gas!r}; give {', '.join(GASES)}, and count traces as N2"
+                    f"unknown gas {gas!r}; give {', '.join(GASES)}, and count traces as N2. "
+                    "For refrigerants, write `blend` and the shares by mass"
                 )
             if share < 0:
                 raise InputError(f"the share of {gas} is negative")
@@ -315,6 +321,8 @@ def _read(value: Any, info: ValidationInfo) -> Fluid:
         return NamedFluid(name=value)
     if not isinstance(value, dict):
         raise InputError("give a name such as water, or density, cp, viscosity and conductivity")
+    if "blend" in value:
+        return NamedFluid(name=blend_name(_BlendKeys.model_validate(value).blend))
     if "composition" in value:
         return FlueGas.model_validate(value, context=info.context)
     if "kinematic_viscosity" in value:

@@ -58,6 +58,8 @@ _ASHRAE = {"MEG": "AEG", "MPG": "APG"}
 
 def recipe(name: str) -> FluidComposition:
     """Read `water`, `ethylene glycol 30% by volume`, or CoolProp's `CO2` or `INCOMP::MEG-30%`."""
+    if "&" in name or re.search(r"/.*\(\s*[\d.]+\s*/", name):
+        return FluidComposition("other", name)  # a blend, by its components
     basis = _BASIS.search(name) if "%" in name and "::" not in name else None
     text, fraction = name.replace(basis[0], " ", 1) if basis else name, None
     if share := _SHARE.search(text):
@@ -95,7 +97,7 @@ def _unknown(name: str) -> str:
     return (
         f"unknown fluid {name!r}; "
         + (f"did you mean {nearest}? Give" if nearest else "give")
-        + f" one of {', '.join(RECIPES)}, a CoolProp name, "
+        + f" one of {', '.join(RECIPES)}, a CoolProp name, a refrigerant's number, "
         "or the properties density, cp, viscosity and conductivity"
     )
 
@@ -118,7 +120,7 @@ def substance(name: str) -> Substance:
     from platecal.fluids import substances
 
     kind, key, fraction = recipe(name)
-    if not re.fullmatch(r"[\w(), -]*", key):
+    if kind != "other" and not re.fullmatch(r"[\w(), -]*", key):
         raise InputError(_unknown(name))
     try:
         if kind == "milk":
@@ -126,7 +128,7 @@ def substance(name: str) -> Substance:
         if kind in ("solution", "oil", "incompressible"):
             return substances.Incompressible(key, fraction)
         if kind == "other":
-            return substances.Pure(substances.coolprop_name(key))
+            return substances.Pure(key)
         return substances.Pure(key, kind == "liquid")
     except InputError as error:
         raise InputError(f"fluid {name!r}: {error}") from None

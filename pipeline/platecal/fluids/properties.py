@@ -30,6 +30,11 @@ class Properties:
         return self.cp * self.viscosity / self.conductivity
 
 
+def glide_share(quality: Numbers, bow: Numbers) -> Numbers:
+    """The share of a blend's glide at a share x of its latent heat: x + b x (1 - x)."""
+    return quality * (1 + bow * (1 - quality))
+
+
 class Limits(NamedTuple):
     """Where a fluid keeps its phase at one pressure, and where its property model holds, in K.
 
@@ -78,7 +83,7 @@ class Substance(ABC):
         return []
 
     def surface_tension_warnings(self) -> list[str]:
-        """Say so if its surface tension is an estimate."""
+        """Say so if its surface tension, or another property of its boiling, is an estimate."""
         return []
 
     def range_warnings(self, coldest: float, hottest: float, wall: float | None) -> list[str]:

@@ -1,7 +1,8 @@
 """A fluid on both sides of its saturation dome, tabulated against enthalpy and pressure.
 
-Importing this module imports CoolProp. A blend's temperature glides linearly with quality from its
-bubble to its dew point, as in CoolProp's own model of R407C, R404A, R410A and R507A.
+Importing this module imports CoolProp. A blend's quality is its share of the latent heat. Its
+temperature glides along a parabola in that, through the equilibrium at half vapour. CoolProp's own
+models of R407C, R404A, R410A and R507A glide linearly.
 """
 
 from collections.abc import Callable
@@ -15,8 +16,9 @@ from platecal.core.constants import GRAVITY, ZERO_CELSIUS
 from platecal.core.errors import InputError
 from platecal.core.numerics import Numbers
 from platecal.core.quantities import kilopascals
-from platecal.fluids.properties import Limits, Properties
-from platecal.fluids.transport import read_properties, surface_tension, transport_model
+from platecal.fluids.properties import Limits, Properties, glide_share
+from platecal.fluids.substances import Pure
+from platecal.fluids.transport import read_properties, surface_tension
 
 # Nearer the critical point, the correlations' surface tension and latent heat vanish.
 HIGHEST_REDUCED_PRESSURE = 0.97
@@ -41,6 +43,8 @@ class Saturation(NamedTuple):
     liquid_cp: Numbers
     vapour_cp: Numbers
     surface_tension: Numbers
+    # The b of `glide_share`.
+    bow: Numbers = 0.0
 
 
 class FluidState(NamedTuple):
@@ -93,9 +97,8 @@ class PhaseRegion:
     On the inlet's isobar it also serves as a single-phase property table.
     """
 
-    def __init__(self, name: str, pressures: Numbers, liquid: bool, span: float) -> None:
-        model = transport_model(name)
-        state = model.state()
+    def __init__(self, fluid: Pure, pressures: Numbers, liquid: bool, span: float) -> None:
+        state = fluid.state
         self.sign = -1 if liquid else 1
         isobars = [self._isobar(state, float(pressure), span) for pressure in pressures]
         pressure = float(pressures[len(pressures) // 2])
@@ -106,7 +109,7 @@ class PhaseRegion:
 
         def properties(distance: float) -> tuple[float, ...]:
             state.update(CoolProp.PT_INPUTS, pressure, self.saturation + self.sign * distance)
-            return tuple(vars(read_properties(state, model.missing)).values())
+            return tuple(vars(read_properties(state, fluid.missing)).values())
 
         self._columns = _sampled(properties, self.distances)
         self.limits = Limits(self.temperatures.min(), self.temperatures.max(), liquid)
@@ -170,8 +173,8 @@ class PhaseTable:
     """
 
     def __init__(self, name: str, pressure: float, coldest: float, hottest: float) -> None:
-        self.name = CoolProp.get_fluid_param_string(name, "name")
-        state, self.is_water = transport_model(self.name).state(), self.name == "Water"
+        fluid = Pure(name)
+        self.name, self.is_water, state = fluid.name, fluid.is_water, fluid.state
         self.critical_pressure, self.molar_mass = state.p_critical(), state.molar_mass()
         self.freezes = ZERO_CELSIUS if self.is_water else state.Ttriple()
         if pressure > HIGHEST_REDUCED_PRESSURE * self.critical_pressure:
@@ -181,16 +184,15 @@ class PhaseTable:
                 f"`pressure` below {HIGHEST_REDUCED_PRESSURE:.0%} of that, or above it"
             )
         try:
-            self._tabulate(state, pressure, coldest, hottest)
+            self._tabulate(fluid, pressure, coldest, hottest)
         except ValueError as error:
             raise InputError(
                 f"CoolProp lacks a property that {name} needs in order to boil or condense at "
                 f"{kilopascals(pressure)} ({error}); choose a similar fluid or another pressure"
             ) from None
 
-    def _tabulate(
-        self, state: CoolProp.AbstractState, pressure: float, coldest: float, hottest: float
-    ) -> None:
+    def _tabulate(self, fluid: Pure, pressure: float, coldest: float, hottest: float) -> None:
+        state = fluid.state
         state.update(CoolProp.QT_INPUTS, 0, state.Tmin() + 1)
         self.lowest = min(max(LOWEST_PRESSURE_SHARE * pressure, state.p()), 0.99 * pressure)
         state.update(CoolProp.PQ_INPUTS, pressure, 0)
@@ -201,12 +203,11 @@ class PhaseTable:
         ends = np.where(steps < 0, self.lowest, self.highest)
         pressures = pressure * (ends / pressure) ** (steps**2)
         self._log_pressures = np.log(pressures)
-        name, missing = self.name, transport_model(self.name).missing
-        self._columns = _sampled(lambda each: _saturation(state, each, missing), pressures)
+        self._columns = _sampled(lambda each: _saturation(fluid, each), pressures)
         self._slopes = np.diff(self._columns)
         isobars = pressures[::_ISOBAR_EVERY]
-        self.liquid = PhaseRegion(name, isobars, True, max(self._columns[0, -1] - coldest, 10))
-        self.vapour = PhaseRegion(name, isobars, False, max(hottest - self._columns[1, 0], 10))
+        self.liquid = PhaseRegion(fluid, isobars, True, max(self._columns[0, -1] - coldest, 10))
+        self.vapour = PhaseRegion(fluid, isobars, False, max(hottest - self._columns[1, 0], 10))
 
     def clipped(self, pressure: Numbers) -> Numbers:
         """Hold a pressure within the table."""
@@ -226,7 +227,7 @@ class PhaseTable:
         wet = np.minimum(np.maximum(quality, 0), 1)
         subcooling = self.liquid.distance(np.maximum(-heat, 0), log_pressure)
         superheat = self.vapour.distance(np.maximum(heat - saturated.latent_heat, 0), log_pressure)
-        glide = wet * (saturated.dew - saturated.bubble)
+        glide = glide_share(wet, saturated.bow) * (saturated.dew - saturated.bubble)
         liquid = self.liquid.expansion(subcooling) / saturated.liquid_density
         vapour = self.vapour.expansion(superheat) * saturated.vapour_flow_work / pressure
         temperature = saturated.bubble + glide + superheat - subcooling
@@ -244,15 +245,15 @@ class PhaseTable:
         pressure = self.clipped(pressure)
         saturated, log_pressure = self.saturation(pressure), np.log(pressure)
         glide = max(saturated.dew - saturated.bubble, 1e-9)
-        quality = np.clip((temperature - saturated.bubble) / glide, 0, 1)
+        share, bow = np.clip((temperature - saturated.bubble) / glide, 0, 1), saturated.bow
+        quality = 2 * share / (1 + bow + np.sqrt((1 + bow) ** 2 - 4 * bow * share))
         below = self.liquid.heat(np.maximum(saturated.bubble - temperature, 0), log_pressure)
         above = self.vapour.heat(np.maximum(temperature - saturated.dew, 0), log_pressure)
         return saturated.liquid_enthalpy + quality * saturated.latent_heat + above - below
 
 
-def _saturation(
-    state: CoolProp.AbstractState, pressure: float, missing: tuple[str, ...]
-) -> Saturation:
+def _saturation(fluid: Pure, pressure: float) -> Saturation:
+    state, missing = fluid.state, fluid.missing
     state.update(CoolProp.PQ_INPUTS, pressure, 0)
     bubble, enthalpy, tension = state.T(), state.hmass(), surface_tension(state)
     liquid = read_properties(state, missing)
@@ -272,6 +273,7 @@ def _saturation(
         liquid.cp,
         vapour.cp,
         tension,
+        fluid.bow(pressure),
     )
 
 

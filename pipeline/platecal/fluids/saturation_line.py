@@ -6,6 +6,7 @@ from platecal.core.constants import ATMOSPHERE
 from platecal.core.errors import InputError
 from platecal.core.quantities import celsius, kilopascals
 from platecal.fluids.fluid import Fluid, NamedFluid
+from platecal.fluids.properties import glide_share
 
 
 def _pure_substance(fluid: Fluid) -> Any:
@@ -38,10 +39,13 @@ def named_as_liquid(fluid: Fluid) -> bool | None:
     return getattr(_pure_substance(fluid), "liquid", None)
 
 
-def boiling_pressure(fluid: Fluid, temperature: float) -> float | None:
-    """Find the pressure in Pa at which a pure fluid boils at `temperature` in K, if at any."""
+def boiling_pressure(fluid: Fluid, temperature: float, quality: float = 0.0) -> float | None:
+    """Find the pressure in Pa at which a fluid boils at `temperature` in K, if at any.
+
+    For a blend that is its bubble point, or with a `quality` of 1 its dew point.
+    """
     substance = _pure_substance(fluid)
-    return substance and substance.vapour_pressure(temperature)
+    return substance and substance.vapour_pressure(temperature, quality)
 
 
 def pressure_hint(fluid: Fluid, temperature: float) -> str:
@@ -69,7 +73,7 @@ def saturated_temperature(fluid: Fluid, pressure: float | None, quality: float, 
         raise InputError(f"`{key}` needs the absolute `pressure` at which {fluid.label} saturates")
     pressure = pressure or ATMOSPHERE
     if (points := bubble_and_dew(fluid, pressure)) is not None:
-        return points[0] + quality * (points[1] - points[0])
+        return points[0] + glide_share(quality, substance.bow(pressure)) * (points[1] - points[0])
     critical = substance.state.p_critical()
     if pressure > 0.9 * critical:
         raise InputError(

@@ -2,7 +2,9 @@
 
 import math
 import re
-from functools import cache
+from difflib import get_close_matches
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 from CoolProp import CoolProp
@@ -11,13 +13,21 @@ from platecal.core.constants import ZERO_CELSIUS
 from platecal.core.errors import InputError
 from platecal.core.notices import Notice
 from platecal.core.quantities import celsius
+from platecal.fluids.blends.composition import UNLISTED_BLENDS, BlendComposition, read_blend
 from platecal.fluids.properties import Limits, Properties, Substance
 from platecal.fluids.transport import (
     TRANSPORT,
+    TransportModel,
     has_surface_tension,
     read_properties,
     transport_model,
 )
+
+if TYPE_CHECKING:
+    from platecal.fluids.blends.state import Blend
+
+# In K, at a tenth of the critical pressure. Refrigerant blends have up to about this.
+_WIDEST_GLIDE = 15.0
 
 
 @cache
@@ -31,11 +41,47 @@ def _plain(name: str) -> str:
     return re.sub(r"[\s_-]", "", name).casefold()
 
 
-def coolprop_name(name: str) -> str:
-    """CoolProp's own spelling of a pure fluid or blend, such as R134a for `r-134a`."""
+@cache
+def _numbered_blends() -> dict[str, str]:
+    listed = CoolProp.get_global_param_string("predefined_mixtures").split(",")
+    names = [each[:-4] for each in listed if re.fullmatch(r"R\d+[A-Z]?\.mix", each)]
+    return {_plain(name): name for name in (*names, *UNLISTED_BLENDS)}
+
+
+def _component_name(name: str) -> str:
     if _plain(name) not in _spellings():
-        raise ValueError(f"CoolProp has no fluid {name!r}")
+        nearest = get_close_matches(_plain(name), _spellings(), n=1)
+        cure = f"did you mean {_spellings()[nearest[0]]}?" if nearest else "give CoolProp's name"
+        raise InputError(f"unknown component {name!r}; {cure}")
     return _spellings()[_plain(name)]
+
+
+@lru_cache(maxsize=64)
+def fluid_model(name: str) -> "tuple[str, TransportModel | Blend]":
+    """The usual spelling of a pure fluid or a blend, such as R134a for `r-134a`, and its model.
+
+    R404A, R407C, R410A and R507A have equations of their own, unless `.mix` is added.
+    """
+    if _plain(name) in _spellings():
+        return (name := _spellings()[_plain(name)]), transport_model(name)
+    number = _numbered_blends().get(_plain(name).removesuffix(".mix"))
+    composition = read_blend(UNLISTED_BLENDS.get(number or "", name))
+    if composition is None and number is None:
+        raise ValueError(f"CoolProp has no fluid {name!r}")
+    if composition is None:
+        try:
+            listed = CoolProp.AbstractState("HEOS", f"{number}.mix")
+        except ValueError:
+            raise InputError(
+                "CoolProp lacks its mixing parameters; choose a similar blend"
+            ) from None
+        composition = BlendComposition(listed.fluid_names(), listed.get_mass_fractions())
+    components = tuple(map(_component_name, composition.components))
+    if len(components) == 1:
+        return fluid_model(components[0])
+    from platecal.fluids.blends.state import Blend
+
+    return name, Blend(name, composition._replace(components=components))
 
 
 class Pure(Substance):
@@ -45,26 +91,32 @@ class Pure(Substance):
     """
 
     def __init__(self, name: str, liquid: bool | None = None) -> None:
-        self.name, self.liquid, self.is_water = name, liquid, name == "Water"
-        self.transport = transport_model(name)
+        self.name, self.transport = fluid_model(name)
+        self.liquid, self.is_water = liquid, self.name == "Water"
         self.state, self.missing = self.transport.state(), self.transport.missing
 
     def saturation(self, pressure: float, quality: float = 0.0) -> float | None:
         """The bubble point (`quality` 0) or dew point (1) in K; None where there is none."""
         state = self.state
         state.unspecify_phase()
-        if not state.keyed_output(CoolProp.iP_triple) < pressure < state.p_critical():
+        if not state.p_triple() < pressure < state.p_critical():
             return None
         state.update(CoolProp.PQ_INPUTS, pressure, quality)
         return state.T()
 
-    def vapour_pressure(self, temperature: float) -> float | None:
-        """The bubble pressure in Pa, between the triple and the critical point."""
+    def vapour_pressure(self, temperature: float, quality: float = 0.0) -> float | None:
+        """The bubble (`quality` 0) or dew pressure (1) in Pa, from triple to critical point."""
         if not self.state.Ttriple() <= temperature < self.state.T_critical():
             return None
         self.state.unspecify_phase()
-        self.state.update(CoolProp.QT_INPUTS, 0, temperature)
+        self.state.update(CoolProp.QT_INPUTS, quality, temperature)
         return self.state.p()
+
+    def bow(self, pressure: float) -> float:
+        """The b of `glide_share`, at a pressure in Pa."""
+        return (
+            0.0 if isinstance(self.transport, TransportModel) else self.state.envelope.bow(pressure)
+        )
 
     def _melting_point(self, pressure: float) -> float:
         if self.is_water:
@@ -109,6 +161,16 @@ class Pure(Substance):
         return list(self.transport.notices)
 
     def surface_tension_warnings(self) -> list[str]:
+        if not isinstance(self.transport, TransportModel):
+            envelope = self.transport.envelope
+            pressure = envelope.critical_pressure / 10
+            glide = envelope.dew.at(pressure)[0] - envelope.bubble.at(pressure)[0]
+            text = (
+                "{fluid} glides by some {glide:.0f} K. Its temperature inside the dome is only "
+                "approximate, and the two-phase correlations were not made for such a mixture"
+            )
+            wide = Notice("property-model", text, fluid=self.name, glide=glide)
+            return [wide] if glide > _WIDEST_GLIDE else []
         if has_surface_tension(self.name):
             return []
         text = (

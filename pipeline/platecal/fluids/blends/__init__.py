@@ -1,0 +1,1 @@
+"""Refrigerant blends: their composition, their saturation curves and their properties."""
