@@ -145,11 +145,12 @@ class PlatePackModel(SegmentedModel):
         h = nusselt * (properties.conductivity / self.diameter)
         return SideCoefficients(re, pr, nusselt, h, friction, velocity, drop, shear, spreading)
 
-    def transfer(
-        self, streams: Streams, bulks: Sequence[Numbers], walls: Sequence[Numbers]
+    def in_series(
+        self, sides: Sequence[Side], hot: SideCoefficients, cold: SideCoefficients
     ) -> HeatTransfer:
-        even = super().transfer(streams, bulks, walls)
-        if self.uneven_wall is None:
+        even = super().in_series(sides, hot, cold)
+        # The uneven wall is derived for one phase, and a two-phase rating gives no Re.
+        if self.uneven_wall is None or hot.Re is None:
             return even
         added = self.added_resistance(even)
         # It lies in the fluids, so it raises each one's mean difference from the wall alike.
