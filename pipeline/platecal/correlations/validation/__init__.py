@@ -1,0 +1,1 @@
+"""Correlations set beside a table of measured Nu and f."""

@@ -1,0 +1,102 @@
+"""A correlation's Nu and f for one measured plate."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from platecal.core.errors import InputError
+from platecal.core.notices import Notice
+from platecal.correlations.base import Correlation
+from platecal.correlations.entries.laws import Array, Interval
+from platecal.correlations.evaluation import channel_for, evaluate, sine_enlargement
+from platecal.correlations.validation.agreement import Prediction
+from platecal.correlations.whole_plate.correlation import Ports, WholePlateCorrelation
+
+
+class MeasuredPlate(NamedTuple):
+    """The rows of one plate, with their Pr, unless only f was measured, and their μ/μw.
+
+    `geometry` has the keywords of `evaluate`, and any `port_diameter`.
+    """
+
+    rows: Array
+    pr: Array | None
+    viscosity_ratio: Array
+    geometry: dict[str, Any]
+
+
+class PlatePrediction(NamedTuple):
+    """The predictions by quantity, the range of Re in which they hold, and their warnings."""
+
+    values: dict[str, Prediction]
+    re_range: Interval
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Predictor:
+    """A named correlation. `wavelength` is in depths, and like `angle` is its own, if given."""
+
+    name: str
+    correlation: Correlation
+    angle: float | None = None
+    wavelength: float | None = None
+
+    def predict(self, re: Array, plate: MeasuredPlate) -> PlatePrediction:
+        """Evaluate it for `plate` at each `re`."""
+        # f does not depend on Pr, so one in range stands in, and raises no warning.
+        usual = np.clip(5.0, *(self.correlation.coverage.prandtl or (5, 5)))
+        pr = np.full(len(re), usual) if plate.pr is None else plate.pr
+        geometry = plate.geometry | ({} if self.angle is None else {"angle": self.angle})
+        port = geometry.pop("port_diameter", None)
+        if self.wavelength is not None:
+            geometry.pop("wavelength", None)
+            geometry["enlargement"] = sine_enlargement(self.correlation, self.wavelength)
+        found = evaluate(self.correlation, re, pr, **geometry)
+        pairs = {"Nu": (found.Nu, found.Nu_band), "f_darcy": (found.f_darcy, found.f_darcy_band)}
+        warnings = found.warnings
+        if not self.correlation.coverage.has_ports and self.correlation.coverage.pattern != "flat":
+            if port is None:
+                warnings = [*warnings, self._cell_notice()]
+            else:
+                pairs, warnings = self._whole_plate(re, pr, geometry, port)
+        sieder_tate = plate.viscosity_ratio**self.correlation.viscosity_exponent
+        factors: dict[str, Any] = {"Nu": sieder_tate, "f_darcy": 1.0}
+        unknown = np.full((2, len(re)), np.nan)
+        values = {
+            name: Prediction(*(factors[name] * each for each in (value, *(band or unknown))))
+            for name, (value, band) in pairs.items()
+            if value is not None
+        }
+        return PlatePrediction(values, found.Re_range or (0.0, np.inf), warnings)
+
+    def _cell_notice(self) -> Notice:
+        return Notice(
+            "cell-against-plate",
+            "{name} is for developed flow in a periodic cell. If the measurements are from port "
+            "to port, give --width, --port-distance and --port-diameter",
+            "port_diameter",
+            name=self.name,
+        )
+
+    def _whole_plate(
+        self, re: Array, pr: Array, geometry: dict[str, Any], port: float
+    ) -> tuple[dict[str, Any], list[str]]:
+        given = channel_for(self.correlation, **geometry)
+        if not (given.width and given.port_distance):
+            raise InputError("--port-diameter needs --width and --port-distance too")
+        if not 0 < port < min(float(given.width), float(given.port_distance)):
+            raise InputError(
+                f"the port diameter is {port:g} m; it must be above zero, and less than the width "
+                "and the port distance"
+            )
+        own = self.correlation.described_plate(given)
+        own["depth"] = own.get("gap", own.get("depth"))
+        missing = [k for k in ("pattern", "angle", "enlargement", "depth") if not getattr(given, k)]
+        channel = replace(given, **{key: own.get(key) for key in missing})
+        whole = WholePlateCorrelation(self.correlation, Ports(port))
+        pairs = {"Nu": (whole.nusselt(re, pr, channel), whole.nusselt_band(re, pr, channel))}
+        if whole.has_friction:
+            pairs["f_darcy"] = (whole.friction(re, channel), whole.friction_band(re, channel))
+        return pairs, whole.warnings(re, pr, channel)
