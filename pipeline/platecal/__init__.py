@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from platecal.correlations.evaluation import evaluate as evaluate
     from platecal.correlations.library import find_correlation as find_correlation
     from platecal.correlations.table_fit import fit_table as fit_table
+    from platecal.correlations.validation.validate import validate as validate
     from platecal.exchangers.duty.duty import Duty as Duty
     from platecal.exchangers.duty.duty import example_duty as example_duty
     from platecal.exchangers.duty.duty import load_duty as load_duty
@@ -49,6 +50,7 @@ _MODULES = {
     "correlations.evaluation": ("evaluate",),
     "correlations.library": ("find_correlation",),
     "correlations.table_fit": ("fit_table",),
+    "correlations.validation.validate": ("validate",),
     "export.exporting": ("export_correlation",),
     "core.errors": ("InputError", "RunError"),
     "plates.plate": ("Plate", "load_plate"),

@@ -20,7 +20,7 @@ TASKS = {
         "regenerate": "regenerate",
         "atlas": "atlas",
     },
-    "Fit a correlation to data": {"fit": "fit", "calibrate": "calibrate"},
+    "Fit a correlation to data": {"fit": "fit", "calibrate": "calibrate", "validate": "validate"},
     "Use correlations": {
         "eval": "evaluate",
         "compare": "compare",
