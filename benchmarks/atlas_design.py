@@ -117,7 +117,7 @@ def write(name: str, heading: str, flows: list[dict]) -> None:
     lines = (
         yaml.safe_dump(each, default_flow_style=True, sort_keys=False, width=200) for each in flows
     )
-    text = f"# {heading}\n# benchmarks/atlas_design.py writes this file.\nflows:\n"
+    text = f"# {heading}\n# benchmarks/atlas_design.py writes this file.\nsolver: native\nflows:\n"
     write_atomic(FOLDER / name, text + "".join(f"  - {line}" for line in lines))
 
 

@@ -1,5 +1,6 @@
 # The atlas is tested on these plates, and never fitted to them.
 # benchmarks/atlas_design.py writes this file.
+solver: native
 flows:
   - {pattern: chevron, angle: 35, wavelength: 2.8, model: les, re: [3600], mesh: medium, prandtl: [5]}
   - {pattern: chevron, angle: 40, wavelength: 2.6, flat_share: 0.22, model: les, re: [2600], mesh: fine, prandtl: [5]}

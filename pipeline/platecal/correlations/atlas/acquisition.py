@@ -10,8 +10,8 @@ from platecal.correlations.atlas.trend import Conditions
 
 # Below these the flow is steady, and above them an LES costs many times more.
 _REYNOLDS = (130, 180, 250, 350, 500, 700, 1000, 2000, 3500, 5500)
-# An error in f matters half as much as one in Nu. With each, an LES's usual error of averaging.
-_WEIGHTS_AND_NOISE = {"nusselt": (1.0, 0.015), "friction": (0.5, 0.025)}
+# An error in f matters half as much as one in Nu. With each, a coarse LES's usual error.
+_WEIGHTS_AND_NOISE = {"nusselt": (1.0, 0.04), "friction": (0.5, 0.06)}
 
 
 class Suggestion(NamedTuple):
@@ -37,16 +37,16 @@ def next_flows(regression: AtlasRegression, count: int, lowest_re: float = 0) ->
     reynolds = [re for re in _REYNOLDS if re >= lowest_re]
     re, angle, wavelength = (each.ravel() for each in np.meshgrid(reynolds, angles, wavelengths))
     at, size = Conditions.at(scope, re, angle, wavelength), len(re)
-    joint = {name: regression.covariance_with_coarse_les(name, at) for name in _WEIGHTS_AND_NOISE}
+    joint = {name: regression.covariance(name, at) for name in _WEIGHTS_AND_NOISE}
     chosen = []
     for _ in range(count):
         gain = np.zeros(size)
         for name, (weight, noise) in _WEIGHTS_AND_NOISE.items():
-            variance = joint[name].diagonal()[size:] + noise**2
-            gain += weight**2 * np.mean(joint[name][:size, size:] ** 2, axis=0) / variance
+            variance = joint[name].diagonal() + noise**2
+            gain += weight**2 * np.mean(joint[name] ** 2, axis=0) / variance
         best = int(np.argmax(gain))
         chosen.append(Suggestion(*(float(each[best]) for each in (angle, wavelength, re, gain))))
         for name, (_, noise) in _WEIGHTS_AND_NOISE.items():
-            column = joint[name][:, size + best]
-            joint[name] = joint[name] - np.outer(column, column) / (column[size + best] + noise**2)
+            column = joint[name][:, best]
+            joint[name] = joint[name] - np.outer(column, column) / (column[best] + noise**2)
     return chosen

@@ -4,7 +4,8 @@ After Kennedy and O'Hagan (2000), with the mesh as a fidelity as in Tuo, Wu and 
 departure from the trend is a sum of independent Matérn processes, each with a known weight:
 
     (1 - s) laminar + s turbulent + w transition          the converged answer
-    + (h / h_coarse)^1.5 mesh                             the part that the pooled bias misses
+    + [trapezoid] corners + blockage · joints             what a sine with no joints lacks
+    + (h / h_coarse)^1.5 mesh                             what OpenFOAM's pooled bias misses
     + max((h / h_coarse)^1.5 - 1, 0) draft                a draft mesh does not converge so yet
     + [k-ε] (offset + ln(Re / 4000) drift)                the error of k-ε
 
@@ -17,10 +18,11 @@ from typing import Any
 import numpy as np
 from sklearn.gaussian_process.kernels import ConstantKernel, Kernel, Matern, WhiteKernel
 
+from platecal.correlations.atlas.stored import Scope
 from platecal.correlations.atlas.trend import Conditions, Trend, unsteady_share
 from platecal.correlations.entries.laws import Array
 
-_COLUMNS = ("re", "angle", "wavelength", "pr")
+_COLUMNS = ("re", "angle", "wavelength", "lands", "trapezoid", "joints", "pr")
 _WEIGHTS = (
     "one",
     "laminar",
@@ -35,7 +37,13 @@ _WEIGHTS = (
 # The standard deviation of the window round the transition, in ln Re.
 _TRANSITION_WIDTH = 0.7
 # The bounds of a length scale, in the units of `Conditions` and in ln Pr.
-_SMOOTH = {"re": (1.0, 6.0), "angle": (0.35, 3.0), "wavelength": (0.8, 5.0), "pr": (2.0, 15.0)}
+_SMOOTH = {
+    "re": (1.0, 6.0),
+    "angle": (0.35, 3.0),
+    "wavelength": (0.8, 5.0),
+    "pr": (2.0, 15.0),
+    "lands": (1.0, 8.0),
+}
 _LOCAL = _SMOOTH | {"re": (0.4, 2.0)}
 
 
@@ -103,7 +111,7 @@ def inputs_of(
 
 def _weighted(kernel: Any, columns: list[str], weight: str) -> WeightedKernel:
     numbers = tuple(map(_COLUMNS.index, columns))
-    return WeightedKernel(kernel, numbers, len(_COLUMNS) + _WEIGHTS.index(weight))
+    return WeightedKernel(kernel, numbers, (*_COLUMNS, *_WEIGHTS).index(weight))
 
 
 def _process(weight: str, columns: list[str], least: float, scales: Any = _SMOOTH) -> Any:
@@ -117,25 +125,29 @@ def _scatter(weight: str, least: float, most: float = 0.5) -> Any:
     return _weighted(WhiteKernel(4 * least**2, (least**2, most**2)), ["re"], weight)
 
 
-def _coordinates(has_angle: bool) -> list[str]:
-    return ["re", "angle", "wavelength"] if has_angle else ["re", "wavelength"]
+def _coordinates(scope: Scope) -> tuple[list[str], list[str]]:
+    """Those of sine sheets, and those of any profile."""
+    sine = ["re", "angle", "wavelength"] if scope.angles else ["re", "wavelength"]
+    return sine, sine + ["lands"] * bool(scope.largest_flat_share)
 
 
-def level_kernel(has_angle: bool) -> Any:
+def level_kernel(scope: Scope) -> Any:
     """Return the untrained covariance of ln f, or of ln Nu at Pr 5."""
-    flow = _coordinates(has_angle)
+    sine, flow = _coordinates(scope)
     converged = _process("laminar", flow, 0.03) + _process("turbulent", flow, 0.03)
     converged += _process("transition", flow, 0.04, _LOCAL) + _scatter("one", 0.01)
-    mesh = _process("mesh", flow, 0.02) + _scatter("mesh", 0.01) + _scatter("onset", 0.01)
-    mesh += _process("draft", flow, 0.03)
-    model = _process("k-epsilon", flow, 0.08) + _process("drift", flow[1:], 0.06)
+    mesh = _process("mesh", sine, 0.02) + _scatter("mesh", 0.01) + _scatter("onset", 0.01)
+    mesh += _process("draft", sine, 0.03)
+    model = _process("k-epsilon", sine, 0.08) + _process("drift", sine[1:], 0.06)
     # Unbounded, this scatter can take the place of the transition's whole shape.
     converged += _scatter("transition", 0.01, most=0.04)
+    if scope.largest_flat_share:
+        converged += _process("trapezoid", sine, 0.02) + _process("joints", sine, 0.04)
     return converged + mesh + model + _scatter("k-epsilon", 0.01)
 
 
-def exponent_kernel(has_angle: bool) -> Any:
+def exponent_kernel(scope: Scope) -> Any:
     """Return the untrained covariance of the mean exponent of Pr, between Pr 5 and another."""
-    flow = [*_coordinates(has_angle), "pr"]
+    flow = [*_coordinates(scope)[0], "pr"]
     smooth = _process("laminar", flow, 0.015, _LOCAL) + _process("turbulent", flow, 0.008)
     return smooth + _scatter("one", 0.002) + _scatter("transition", 0.002)

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from scipy.linalg import solve_triangular
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.gaussian_process import GaussianProcessRegressor
 
@@ -39,8 +40,8 @@ class AtlasRegression:
     ) -> None:
         self.scope, self.trend = scope, fit_trend(scope, flows)
         self.processes: dict[str, Any] = {}
-        self._known, has_angle = hyperparameters, scope.angles is not None
-        self._train("exponent", exponent_kernel(has_angle), *self._exponents(flows))
+        self._known = hyperparameters
+        self._train("exponent", exponent_kernel(scope), *self._exponents(flows))
         at = Conditions.of(scope, flows)
         inputs = inputs_of(
             self.trend,
@@ -50,11 +51,11 @@ class AtlasRegression:
         )
         friction, noise = np.transpose([(flow.f_darcy, flow.f_error) for flow in flows])
         departure = np.log(friction) - self.trend.ln_friction(at)
-        self._train("friction", level_kernel(has_angle), inputs, departure, noise)
+        self._train("friction", level_kernel(scope), inputs, departure, noise)
         prandtl, nusselt, noise = np.transpose([_nearest_to_reference(flow) for flow in flows])
         departure = np.log(nusselt) - self.trend.ln_nusselt(at, prandtl)
         departure -= self._prandtl_departure(at, prandtl)
-        self._train("nusselt", level_kernel(has_angle), inputs, departure, noise)
+        self._train("nusselt", level_kernel(scope), inputs, departure, noise)
 
     @property
     def hyperparameters(self) -> Hyperparameters:
@@ -65,7 +66,7 @@ class AtlasRegression:
         """Return ln f of the converged cell."""
         return self.trend.ln_friction(at) + self._mean("friction", inputs_of(self.trend, at))
 
-    def ln_nusselt(self, at: Conditions, prandtl: Sequence[float]) -> Array:
+    def ln_nusselt(self, at: Conditions, prandtl: Sequence[float | Array]) -> Array:
         """Return ln Nu of the converged cell, as [flow, Prandtl number]."""
         level = self._mean("nusselt", inputs_of(self.trend, at))
         return np.transpose(
@@ -81,10 +82,21 @@ class AtlasRegression:
         # The stored format's half-widths are two standard deviations.
         return 2 * self.processes[name].predict(inputs, return_std=True)[1]
 
-    def covariance_with_coarse_les(self, name: str, at: Conditions) -> Array:
-        """Return the joint covariance of the converged values `at`, and then of an LES at each."""
-        inputs = np.vstack([inputs_of(self.trend, at, mesh_error=size) for size in (0.0, 1.0)])
-        return self.processes[name].predict(inputs, return_cov=True)[1]
+    def joint_half_width(self, name: str, at: Conditions) -> Array:
+        """Return the 95 % half-width of what a unit of blockage adds to `name`."""
+        process = self.processes[name]
+        plain, blocked = (
+            inputs_of(self.trend, at._replace(blockage=0 * at.ln_re + size)) for size in (0, 1)
+        )
+        cross = process.kernel_(process.X_train_, blocked) - process.kernel_(
+            process.X_train_, plain
+        )
+        explained = np.sum(solve_triangular(process.L_, cross, lower=True) ** 2, axis=0)
+        return 2 * np.sqrt(process.kernel_.diag(blocked) - process.kernel_.diag(plain) - explained)
+
+    def covariance(self, name: str, at: Conditions) -> Array:
+        """Return the covariance of the converged values `at`."""
+        return self.processes[name].predict(inputs_of(self.trend, at), return_cov=True)[1]
 
     def _exponents(self, flows: Sequence[SimulatedFlow]) -> tuple[Array, Array, Array]:
         """k-ε has its own dependence on Pr, so only resolved flows are used."""

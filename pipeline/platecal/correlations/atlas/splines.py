@@ -83,7 +83,8 @@ class Spline(Stored):
         return self
 
     @cached_property
-    def _table(self) -> Array:
+    def table(self) -> Array:
+        """The coefficients, with a dimension for each axis."""
         return np.reshape(self.coefficients, [axis.size for axis in self.axes])
 
     def __call__(self, *coordinates: Values) -> Array:
@@ -101,7 +102,7 @@ class Spline(Stored):
                 order.append(number)
                 single.append(weights)
         # The axes with a single value are summed first, which leaves far less to gather.
-        table = self._table[tuple(rows)].transpose(order)
+        table = self.table[tuple(rows)].transpose(order)
         for weights in reversed(single):
             table = table @ weights
         if not varying:
@@ -131,12 +132,13 @@ def _gathered(table: Array, axes: Sequence[SplineAxis], points: Sequence[Array])
 
 
 def interpolating_spline(
-    axes: Sequence[SplineAxis], values: Array, least_slopes: dict[int, float] | None = None
+    axes: Sequence[SplineAxis], values: Array, least_slopes: dict[int, Values] | None = None
 ) -> Spline:
     """Return the spline through `values`, which are given on the grid of each axis's `sites`.
 
     `least_slopes` maps the number of an axis to a slope that the spline keeps everywhere. Isotonic
     regression of the coefficients sees to that; along one axis it keeps their order along another.
+    An array holds the slope between each two coefficients, with that axis last.
     """
     from scipy.optimize import isotonic_regression  # Evaluating a spline must not load scipy.
 
@@ -147,7 +149,8 @@ def interpolating_spline(
         np.put_along_axis(collocation, first[:, None] + np.arange(4), weights, axis=1)
         table = np.moveaxis(np.tensordot(np.linalg.inv(collocation), table, (1, number)), 0, number)
     for number, slope in (least_slopes or {}).items():
-        ramp = slope * axes[number].step * np.arange(axes[number].size)
+        rises = slope * np.full(axes[number].size - 1, axes[number].step)
+        ramp = np.insert(np.cumsum(rises, axis=-1), 0, 0, axis=-1)
         excess = np.moveaxis(table, number, -1) - ramp
         rising = np.apply_along_axis(lambda row: isotonic_regression(row).x, -1, excess)
         table = np.moveaxis(rising + ramp, -1, number)

@@ -5,8 +5,9 @@
     Nu_t = C_t Re^m_t g(Pr)
     f = A / Re + (B_l Re^-p)^(1 - s) · (f_flat + B_t Re^p_t)^s
 
-g(Pr) tends to Pr^(1/3). The coefficients are polynomials in the angle and ln of the wavelength.
-The trend only carries the rough shape, and places the transition; the processes model what is left.
+g(Pr) tends to Pr^(1/3). The coefficients are polynomials in the angle, ln of the wavelength and
+the flat share. The trend only carries the rough shape, and places the transition; the processes
+model what is left.
 """
 
 from collections.abc import Sequence
@@ -17,7 +18,9 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.special import expit
 
+from platecal.correlations.atlas.shapes import SINE_LIKE_SHARE, joint_blockage
 from platecal.correlations.atlas.stored import NO_ANGLE, REFERENCE_PRANDTL, Scope, SimulatedFlow
+from platecal.correlations.base import Values
 from platecal.correlations.entries.laws import TRANSITION_EXPONENT, Array
 
 # In degrees: half of the chevron's range.
@@ -26,6 +29,8 @@ _ANGLE_SCALE = 27.0
 _POWERS = np.array([(0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2), (3, 0), (2, 1)])
 # Each power of the wavelength narrows a term's prior by this, since few wavelengths are simulated.
 _WAVELENGTH_SHRINKAGE = 0.4
+# The same for the flat share.
+_LAND_SHRINKAGE = 0.2
 
 
 class _Coefficient(NamedTuple):
@@ -34,20 +39,22 @@ class _Coefficient(NamedTuple):
     terms: int
     usual: float
     deviation: float
+    # Further terms: the flat share times the first so many of the same powers.
+    land_terms: int = 0
 
 
 _COEFFICIENTS = {
-    "ln_transition_re": _Coefficient(6, np.log(300), 0.7),
-    "ln_conduction": _Coefficient(3, np.log(5), 0.5),
-    "ln_laminar": _Coefficient(5, np.log(7), 1.0),
+    "ln_transition_re": _Coefficient(6, np.log(300), 0.7, 2),
+    "ln_conduction": _Coefficient(3, np.log(5), 0.5, 1),
+    "ln_laminar": _Coefficient(5, np.log(7), 1.0, 2),
     "laminar_m": _Coefficient(3, 0.45, 0.2),
     "laminar_n": _Coefficient(1, 1 / 3, 0.03),
-    "ln_turbulent": _Coefficient(8, np.log(60), 0.7),
+    "ln_turbulent": _Coefficient(8, np.log(60), 0.7, 4),
     "turbulent_m": _Coefficient(3, 0.65, 0.1),
     "low_prandtl": _Coefficient(3, 0.05, 0.1),
-    "ln_viscous": _Coefficient(8, np.log(110), 1.0),
+    "ln_viscous": _Coefficient(8, np.log(110), 1.0, 4),
     "ln_laminar_drag": _Coefficient(5, np.log(0.3), 1.5),
-    "ln_turbulent_drag": _Coefficient(8, np.log(0.6), 1.5),
+    "ln_turbulent_drag": _Coefficient(8, np.log(0.6), 1.5, 4),
     "turbulent_p": _Coefficient(3, -0.1, 0.15),
 }
 # Our own k-ε solve of a flat channel, at Pr 5. Without this floor, a long wave's power law would
@@ -58,24 +65,45 @@ _NUSSELT_SCATTER, _FRICTION_SCATTER = 0.1, 0.15
 
 
 class Conditions(NamedTuple):
-    """Flows as flat arrays: ln Re, and the angle and ln of the wavelength scaled to ±1."""
+    """Flows as flat arrays: ln Re; the angle, ln of the wavelength and the flat share scaled to ±1.
+
+    A sine lies at a scaled flat share of 0, where `is_trapezoid` tells it from a trapezoid.
+    """
 
     ln_re: Array
     angle: Array
     wavelength: Array
+    lands: Array
+    is_trapezoid: Array
+    blockage: Array
 
     @classmethod
-    def at(cls, scope: Scope, re: Array, angle: Array, wavelength: Array) -> Self:
-        """Scale these values, with the angle in degrees and the wavelength in depths."""
+    def at(
+        cls,
+        scope: Scope,
+        re: Values,
+        angle: Values,
+        wavelength: Values,
+        flat_share: Values = np.nan,
+        contact_diameter: Values = np.nan,
+    ) -> Self:
+        """Scale these values, in degrees and in depths. NaN stands for a sine, or for no joint."""
         ends = np.log(scope.wavelengths)
-        scaled = (np.log(wavelength) - ends.mean()) / (np.ptp(ends) / 2)
-        columns = np.broadcast_arrays(np.log(re), (angle - NO_ANGLE) / _ANGLE_SCALE, scaled)
+        share = np.nan_to_num(flat_share, nan=SINE_LIKE_SHARE)
+        columns = np.broadcast_arrays(
+            np.log(re),
+            (angle - NO_ANGLE) / _ANGLE_SCALE,
+            (np.log(wavelength) - ends.mean()) / (np.ptp(ends) / 2),
+            share / SINE_LIKE_SHARE - 1,
+            1.0 - np.isnan(flat_share),
+            joint_blockage(np.nan_to_num(contact_diameter), wavelength, share),
+        )
         return cls(*map(np.ravel, columns))
 
     @classmethod
     def of(cls, scope: Scope, flows: Sequence[SimulatedFlow]) -> Self:
         """Those of simulated flows."""
-        return cls.at(scope, *np.transpose([(flow.re, *flow.plate) for flow in flows]))
+        return cls.at(scope, *np.array([(flow.re, *flow.shape) for flow in flows], dtype=float).T)
 
     def take(self, rows: Any) -> "Conditions":
         """Return some of the flows."""
@@ -102,9 +130,10 @@ class Trend:
 
     def _coefficients(self, monomials: Array) -> dict[str, Array]:
         found, start = {}, 0
-        for name, (terms, usual, deviation) in _COEFFICIENTS.items():
-            own = self.parameters[start : start + terms]
-            found[name], start = usual + deviation * (monomials[:, :terms] @ own), start + terms
+        for name, (terms, usual, deviation, land_terms) in _COEFFICIENTS.items():
+            columns = np.r_[:terms, len(_POWERS) : len(_POWERS) + land_terms]
+            own = self.parameters[start : (start := start + len(columns))]
+            found[name] = usual + deviation * (monomials[:, columns] @ own)
         return found
 
 
@@ -115,7 +144,8 @@ def unsteady_share(past_transition: Array) -> Array:
 
 def _monomials(at: Conditions) -> Array:
     plain = at.angle[:, None] ** _POWERS[:, 0] * at.wavelength[:, None] ** _POWERS[:, 1]
-    return plain * _WAVELENGTH_SHRINKAGE ** _POWERS[:, 1]
+    plain = plain * _WAVELENGTH_SHRINKAGE ** _POWERS[:, 1]
+    return np.hstack([plain, _LAND_SHRINKAGE * at.lands[:, None] * plain])
 
 
 def _ln_nusselt(c: dict[str, Array], ln_re: Array, pr: Array | float) -> Array:
@@ -154,5 +184,5 @@ def fit_trend(scope: Scope, flows: Sequence[SimulatedFlow]) -> Trend:
         drag = (_ln_friction(c, at.ln_re) - ln_friction) / _FRICTION_SCATTER
         return np.concatenate([heat, drag, parameters])
 
-    start = np.zeros(sum(each.terms for each in _COEFFICIENTS.values()))
+    start = np.zeros(sum(each.terms + each.land_terms for each in _COEFFICIENTS.values()))
     return Trend(least_squares(residuals, start, method="lm").x)

@@ -104,10 +104,11 @@ def fit_atlas(
             f"{count}; add more to the list, or extend the shipped atlas with `atlas add`"
         )
     regression = AtlasRegression(scope, flows, hyperparameters)
-    plates = len({flow.plate for flow in flows})
+    plates = len({flow.shape for flow in flows})
     tools = {
-        name: ", ".join(sorted({result.tools[name] for result in used}))
-        for name in ("platecal", "gmsh", "OpenFOAM")
+        name: ", ".join(sorted(versions))
+        for name in ("platecal", "native solver", "gmsh", "OpenFOAM")
+        if (versions := {result.tools[name] for result in used if name in result.tools})
     }
     atlas = Atlas(
         name=scope.pattern,

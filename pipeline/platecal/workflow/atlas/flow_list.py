@@ -6,7 +6,15 @@ from typing import Literal
 import yaml
 from pydantic import Field
 
-from platecal.cfd.records import ALWAYS_STEADY, CellPoint, FlowModel, MeshLevel, shape_only
+from platecal.cfd.records import (
+    ALWAYS_STEADY,
+    ONE_PERIOD_FROM,
+    CellPoint,
+    MeshLevel,
+    SolverName,
+    shape_only,
+)
+from platecal.core.errors import InputError
 from platecal.correlations.atlas.correlation import DEFAULT_DEPTH
 from platecal.correlations.atlas.stored import AtlasPattern
 from platecal.inputs.data import data_folder
@@ -19,8 +27,8 @@ from platecal.workflow.plan import plan_study
 USUAL_PRANDTL = (1.0, 5.0, 30.0)
 # A steady flow carries more Prandtl numbers at little cost, and its exponent of Pr is not known.
 VISCOUS_PRANDTL = (0.7, 5.0, 30.0, 150.0, 1000.0)
-# Up to each Re an unsteady flow is solved over so many periods each way, and above them over one.
-_PERIODS = ((ALWAYS_STEADY, 1), (600, 3), (2000, 2))
+# In these ranges of Re, a chevron is solved over more periods each way than a study takes.
+_PERIODS = {(ALWAYS_STEADY, 600): 3, (ONE_PERIOD_FROM - 1, 2000): 2}
 
 
 class PlateFlows(Model):
@@ -35,11 +43,10 @@ class PlateFlows(Model):
     wavelength: Number
     flat_share: Number | None = None
     contact_diameter: Number | None = None
-    model: FlowModel
+    model: Literal["laminar", "les", "k-epsilon"]
     re: tuple[Number, ...] = Field(min_length=1)
     mesh: MeshLevel = "coarse"
     prandtl: tuple[Number, ...] | None = None
-    solver: Literal["auto", "openfoam"] = "auto"
     averaging: Number = 1.0
 
     def plate(self) -> Plate:
@@ -55,12 +62,12 @@ class PlateFlows(Model):
         }
         return shape_only(Plate.model_validate(keys))
 
-    def points(self) -> list[CellPoint]:
-        """Return a point for each Reynolds number."""
+    def points(self, solver: SolverName = "openfoam") -> list[CellPoint]:
+        """Return a point for each Reynolds number. k-ε is always OpenFOAM's."""
         plate = self.plate()
-        return [self._point(plate, re) for re in self.re]
+        return [self._point(plate, re, solver) for re in self.re]
 
-    def _point(self, plate: Plate, re: float) -> CellPoint:
+    def _point(self, plate: Plate, re: float, solver: SolverName) -> CellPoint:
         usual = VISCOUS_PRANDTL if self.model == "laminar" else USUAL_PRANDTL
         point = CellPoint(
             plate=plate,
@@ -72,18 +79,19 @@ class PlateFlows(Model):
             near_wall="two-layer" if self.model == "k-epsilon" else "none",
             averaging=self.averaging,
         )
-        if self.model == "k-epsilon" or self.solver == "openfoam":
+        if self.model == "k-epsilon" or solver == "openfoam":
             return point
-        periods = next((count for highest, count in _PERIODS if re <= highest), 1)
-        # Only a chevron's period is short enough to need three.
-        periods = periods if self.pattern == "chevron" else None
+        wider = (count for (low, high), count in _PERIODS.items() if low < re <= high)
+        periods = next(wider, None) if self.pattern == "chevron" else None
         return point.as_native(self.model).model_copy(update={"periods": periods})
 
 
 class FlowList(Model):
-    """The points of some `studies`, whose paths start from the list's folder, and more `flows`."""
+    """`flows` for one `solver`, and those of `studies` and other `lists`, by relative path."""
 
     studies: tuple[str, ...] = ()
+    lists: tuple[str, ...] = ()
+    solver: SolverName = "openfoam"
     flows: tuple[PlateFlows, ...] = ()
 
 
@@ -92,17 +100,21 @@ def shipped_flow_list() -> Path:
     return data_folder("cases") / "atlas.yaml"
 
 
-def listed_points(path: Path) -> list[CellPoint]:
-    """Return the points of the list at `path`, each once."""
+def listed_points(path: Path, within: tuple[Path, ...] = ()) -> list[CellPoint]:
+    """Return the points of the list at `path`, each once. The lists `within` led to it."""
+    if path.resolve() in within:
+        raise InputError(f"{path} includes itself through `lists`; remove it from there")
     listed = load(FlowList, path)
     points = [p for study in listed.studies for p in plan_study(path.parent / study)[1].values()]
-    points += [point for flows in listed.flows for point in flows.points()]
+    for other in listed.lists:
+        points += listed_points(path.parent / other, (*within, path.resolve()))
+    points += [point for flows in listed.flows for point in flows.points(listed.solver)]
     return list({point.key: point for point in points}.values())
 
 
 def append_flows(path: Path, flows: list[PlateFlows]) -> None:
     """Add `flows` to the list at `path`, which is made if it is missing."""
-    earlier = load(FlowList, path) if path.exists() else FlowList()
+    earlier = load(FlowList, path) if path.exists() else FlowList(solver="native")
     whole = earlier.model_copy(update={"flows": (*earlier.flows, *flows)})
     data = whole.model_dump(mode="json", exclude_defaults=True)
     write_atomic(path, yaml.safe_dump(data, default_flow_style=None, sort_keys=False))

@@ -25,6 +25,11 @@ from platecal.workflow.corrections.openfoam_bias import (
 
 # Above this a steady laminar solution of a patterned channel is not the flow that occurs.
 _HIGHEST_LAMINAR_RE = 1000
+# A point that sets any other key is of another flow, or is solved in another way.
+_USUAL_KEYS = {
+    *("plate", "re", "prandtl", "model", "mesh", "extent", "near_wall", "averaging"),
+    *("solver", "fallback", "seed", "periods"),
+}
 
 
 def reason_to_leave_out(result: CellResult, scope: Scope) -> str | None:
@@ -32,8 +37,10 @@ def reason_to_leave_out(result: CellResult, scope: Scope) -> str | None:
     point, plate = result.point, result.point.plate
     if plate.pattern != scope.pattern:
         return f"it is a {plate.pattern} plate"
-    if features := plate.shape_features():
-        return f"it has {' and '.join(features)}, and the atlas is of touching sine sheets"
+    plain = {"profile": None, "flat_share": None} if plate.flat_share is not None else {}
+    known = plate.changed(**plain, contact_diameter=None) if scope.largest_flat_share else plate
+    if features := known.shape_features():
+        return f"it has {' and '.join(features)}, which the atlas does not describe"
     if plate.offset not in (None, DEFAULT_OFFSETS.get(plate.pattern)):
         return f"its sheets have an offset of {plate.offset:g}"
     if not result.usable:
@@ -42,19 +49,27 @@ def reason_to_leave_out(result: CellResult, scope: Scope) -> str | None:
     tool, version = versions[result.solver]
     if result.tools.get(tool) != str(version):
         return "it was solved by an earlier method; run its study again"
-    if point.extent != "aligned" or point.floor is not None or point.step_scale != 1:
+    if point.extent != "aligned" or not _USUAL_KEYS.issuperset(
+        point.model_dump(exclude_defaults=True)
+    ):
         return "it is a strip, or a variation of the usual cell"
     for name, values, limits in (
         ("angle", [plate.angle], scope.angles),
         ("wavelength in depths", [plate.relative_wavelength()], scope.wavelengths),
-        ("Re", [point.re], (1, scope.re[1])),
+        ("flat share", [plate.flat_share], (0, scope.largest_flat_share or 0)),
+        ("joints' diameter in depths", [_joint(plate)], (0, scope.largest_contact_diameter or 0)),
+        ("Re", [point.re], (min(1, scope.re[0]), scope.re[1])),
         ("Pr", point.prandtl, scope.pr),
     ):
         if limits and not all(0.999 * limits[0] <= (x or 0) <= 1.001 * limits[1] for x in values):
             return f"its {name} is outside the atlas's {limits[0]:,g} to {limits[1]:,g}"
     if result.answer.model == "laminar" and point.re > _HIGHEST_LAMINAR_RE:
         return f"it was solved as laminar above Re {_HIGHEST_LAMINAR_RE:,}"
+    if result.answer.model not in ("laminar", "les", "k-epsilon"):
+        return f"it was solved with {result.answer.model}, not with k-epsilon"
     if result.answer.model == "k-epsilon":
+        if plate.shape_features():
+            return "k-epsilon does not follow the effect of lands and joints"
         if point.near_wall != "two-layer" or result.answer.averaged_time is not None:
             return "its k-epsilon had no near-wall limit"
         if all(level.mesh != "coarse" for level in result.levels):
@@ -93,6 +108,8 @@ def _flow(
         key=point.key,
         angle=point.plate.angle or NO_ANGLE,
         wavelength=rounded(point.plate.relative_wavelength()),
+        flat_share=point.plate.flat_share,
+        contact_diameter=_joint(point.plate),
         re=point.re,
         model=level.model,
         mesh_error=round(mesh_error, 3),
@@ -103,6 +120,10 @@ def _flow(
         nusselt=values[1:][order].tolist(),
         nusselt_error=errors[1:][order].tolist(),
     )
+
+
+def _joint(plate: Plate) -> float | None:
+    return rounded(plate.contact_diameter / plate.depth) if plate.contact_diameter else None
 
 
 def unseen_errors(scope: Scope) -> list[ErrorComponent]:
