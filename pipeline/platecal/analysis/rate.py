@@ -1,24 +1,24 @@
 """Rate an exchanger: one case, or arrays of cases."""
 
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any
 
 from numpy.typing import ArrayLike
 
+from platecal.analysis.evaluation import evaluate as evaluate
+from platecal.analysis.operating_point import operating_point
 from platecal.core.errors import InputError
 from platecal.exchangers.duty.duty import Duty, DutyLike, as_duty
 from platecal.exchangers.duty.overrides import changed, with_arrays
 from platecal.exchangers.duty.plate_pack import CorrelationLike
-from platecal.exchangers.duty.plausibility import explaining_slips, likely_slips
 from platecal.exchangers.duty.stream import TWO_PHASE_NAMES
 from platecal.exchangers.results import Array, Rating
-from platecal.exchangers.single_phase import rate_single_phase
-from platecal.exchangers.two_phase.onset import can_saturate, may_change_phase
+from platecal.exchangers.two_phase.onset import can_saturate
 
 
 def rate(duty: DutyLike, *, correlation: CorrelationLike | None = None) -> Rating[float]:
     """Compute the heat duty, outlet temperatures and pressure drops of an exchanger.
+
+    A flow, or a refrigerant's pressure, that is left out beside a target is found.
 
     Parameters
     ----------
@@ -46,7 +46,7 @@ def rate(duty: DutyLike, *, correlation: CorrelationLike | None = None) -> Ratin
     >>> round(rating.duty / 1e6, 1), rating.meets_duty
     (2.5, False)
     """
-    return evaluate(with_correlation(duty, correlation), ())
+    return operating_point(with_correlation(duty, correlation), ())
 
 
 def rate_many(
@@ -81,7 +81,7 @@ def rate_many(
     >>> many.meets_duty.tolist()
     [False, False, True]
     """
-    return evaluate(*with_arrays(with_correlation(duty, correlation), values))
+    return operating_point(*with_arrays(with_correlation(duty, correlation), values))
 
 
 def with_correlation(duty: DutyLike, correlation: CorrelationLike | None) -> Duty:
@@ -95,20 +95,3 @@ def with_correlation(duty: DutyLike, correlation: CorrelationLike | None) -> Dut
             )
         return changed(duty, {f"{side}.two_phase_correlation": correlation})
     return duty if correlation is None else changed(duty, {"exchanger.correlation": correlation})
-
-
-def evaluate(duty: Duty, shape: tuple[int, ...], *, strict: bool = True) -> Rating[Any]:
-    """Rate a duty whose numbers broadcast to `shape`. Every rating passes through here.
-
-    Unless `strict`, a target that no exchanger could reach is marked in the result, not refused.
-    """
-    with explaining_slips(duty):
-        if may_change_phase(duty):
-            from platecal.exchangers.two_phase.dispatch import (
-                rate_any_phase,  # imports CoolProp and ht
-            )
-
-            rating = rate_any_phase(duty, shape, strict=strict)
-        else:
-            rating = rate_single_phase(duty, shape, strict=strict)
-    return replace(rating, warnings=likely_slips(duty) + rating.warnings)

@@ -3,6 +3,7 @@
 from dataclasses import fields
 from functools import partial
 
+from platecal.analysis.evaluation import require_pressures
 from platecal.analysis.rate import rate, with_correlation
 from platecal.analysis.unknown import solve_for
 from platecal.core.errors import InputError
@@ -60,6 +61,7 @@ def size(duty: DutyLike, *, correlation: CorrelationLike | None = None) -> Sizin
     (True, 'duty')
     """
     duty = with_correlation(duty, correlation)
+    require_pressures(duty)
     with explaining_slips(duty):
         selection, rating = _select_and_rate(duty, two_phase=needs_two_phase(duty))
         for fault in rating.notices:

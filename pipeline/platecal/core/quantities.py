@@ -29,6 +29,8 @@ KINDS = {
     "share": ("", "%", "%"),
     "change": ("", "%", "%"),
     "time": ("s", "s", "s"),
+    "volume": ("m3", "L", "gal"),
+    "mass": ("kg", "kg", "lb"),
     "kg": ("kg", "t", "lb"),
     "m3": ("m3", "m³", "ft³"),
 }

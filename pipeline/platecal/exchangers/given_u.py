@@ -4,13 +4,14 @@ from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
+from platecal.core.notices import Notice
 from platecal.core.numerics import Numbers
 from platecal.exchangers.checks import require_positive
 from platecal.exchangers.duty.exchanger import Exchanger
 from platecal.exchangers.thermal.passes import arrange
 from platecal.exchangers.thermal.segmented import SegmentedModel
-from platecal.exchangers.thermal.solution import SideCoefficients
-from platecal.exchangers.thermal.streams import Side
+from platecal.exchangers.thermal.solution import SideCoefficients, ThermalSolution
+from platecal.exchangers.thermal.streams import Side, Streams
 from platecal.inputs.units.quantities import Area, HeatTransferCoefficient
 
 
@@ -23,7 +24,8 @@ class GivenU(Exchanger):
         In W/(m² K). The streams' `fouling`, if any, is added to 1 / U.
     area : float, optional
         In m². `size` finds it.
-    arrangement : {"counter", "parallel"}, default "counter"
+    arrangement : {"counter", "parallel", "crossflow"}, default "counter"
+        In crossflow both streams are unmixed.
 
     Raises
     ------
@@ -39,7 +41,7 @@ class GivenU(Exchanger):
     type: Literal["given-U"] = "given-U"
     U: HeatTransferCoefficient
     area: Area | None = None
-    arrangement: Literal["counter", "parallel"] = "counter"
+    arrangement: Literal["counter", "parallel", "crossflow"] = "counter"
 
     size_key = "area"
     allows_phase_change = True
@@ -54,6 +56,18 @@ class GivenU(Exchanger):
         return [("Arrangement", "", self.arrangement)]
 
 
+def unmixed_crossflow(ua: Numbers, hot: Numbers, cold: Numbers) -> Numbers:
+    """Heat per kelvin of inlet difference with both streams unmixed, from UA and capacity rates.
+
+    Mason's exact series is the mean of the lesser of two Poisson variables, whose means are the
+    two streams' NTU. That sums to two values of the noncentral chi-squared distribution.
+    """
+    from scipy.special import chndtr
+
+    first, second = 2 * ua / hot, 2 * ua / cold
+    return hot * chndtr(first, 2, second) + cold * chndtr(second, 4, first)
+
+
 class GivenUModel(SegmentedModel):
     """With no geometry, it has no Re, h, wall temperature or pressure drop."""
 
@@ -63,7 +77,24 @@ class GivenUModel(SegmentedModel):
         super().__init__(spec)
         self.area = spec.area
         self.is_counterflow = spec.arrangement == "counter"
-        self.blocks = arrange(1, 1, self.is_counterflow, self.is_counterflow)
+        self.is_crossflow = spec.arrangement == "crossflow"
+        opposed = spec.arrangement != "parallel"
+        self.blocks = arrange(1, 1, opposed, opposed)
+
+    def heat_factor(
+        self, solution: ThermalSolution, ua: Numbers, hot: Numbers, cold: Numbers
+    ) -> Numbers | None:
+        """Crossflow is rated as counterflow with its LMTD correction factor."""
+        if not self.is_crossflow:
+            return None
+        return unmixed_crossflow(ua, hot, cold) / self.duty_per_kelvin(ua, hot, cold)
+
+    def warnings(self, streams: Streams, solution: ThermalSolution) -> list[str]:
+        text = (
+            "U is held constant, though a real one changes with the flows, the fluids and their "
+            "temperatures; to rate a plate unit away from its design point, give its `datasheet`"
+        )
+        return [Notice("constant-u", text, "exchanger.U")]
 
     def coefficients(self, side: Side, bulk: Numbers, wall: Numbers) -> SideCoefficients:
         """Only the Prandtl number is known."""

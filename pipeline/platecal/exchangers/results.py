@@ -145,6 +145,10 @@ class PhaseChangeRating(Generic[N]):
         The parts of the stream's `dp_channel`. A negative one raises the pressure.
     required_flow
         The flow that gives the target with its outlet state, where the flow is not imposed.
+    mean_density
+        Over the channels' volume, in kg/m³, with Zivi's void fraction.
+    part_load_pressure, part_load_saturation
+        Behind the valve of a controlled steam heater, at which the whole area gives the target.
 
     Examples
     --------
@@ -165,6 +169,9 @@ class PhaseChangeRating(Generic[N]):
     dp_acceleration: N | None = None
     dp_gravity: N | None = None
     required_flow: N | None = None
+    mean_density: N | None = None
+    part_load_pressure: N | None = None
+    part_load_saturation: N | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -207,6 +214,8 @@ class StreamRating(Generic[N]):
         The hottest (cold side) or coldest (hot side) wall when clean, in K.
     outlet_band, dp_band : (float, float) or None
         At the ends of the 95 % bands of a library entry and of two-phase correlations.
+    hold_up_volume, charge : float or None
+        The volume that it fills in m³, with a plate pack's ports, and its mass there in kg.
     phase_change : PhaseChangeRating or None
         For a stream that condenses or boils. Its `dp` then includes acceleration and gravity, so
         `dp_elevation` is 0. Its Re, Pr and properties are the saturated liquid's, and its velocity
@@ -245,6 +254,8 @@ class StreamRating(Generic[N]):
     wall_temperature: N | None = None
     outlet_band: tuple[N, N] | None = None
     dp_band: tuple[N, N] | None = None
+    hold_up_volume: N | None = None
+    charge: N | None = None
     phase_change: PhaseChangeRating[N] | None = None
 
 
@@ -418,6 +429,8 @@ class Rating(Generic[N]):
     controlled : bool
         Whether a valve is taken to hold a stream that changes phase to just the target.
     meets_duty, meets_pressure_limits : bool
+    found : dict
+        The inputs that were left out and solved for, such as {"hot.flow": 1.23}.
     hot, cold : StreamRating
     corrections : PackCorrections
         For a single case.
@@ -478,6 +491,7 @@ class Rating(Generic[N]):
     controlled: Flag | None = None
     meets_duty: Flag | None = None
     meets_pressure_limits: Flag | None = None
+    found: dict[str, N] | None = None
     hot: StreamRating[N]
     cold: StreamRating[N]
     corrections: PackCorrections | None = None
@@ -572,6 +586,8 @@ def plain(value: Any) -> Any:
         return plain(value.tolist())
     if isinstance(value, list | tuple):
         return [plain(each) for each in value]
+    if isinstance(value, dict):
+        return {key: plain(each) for key, each in value.items()}
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 

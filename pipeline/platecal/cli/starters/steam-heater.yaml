@@ -1,5 +1,5 @@
 # Steam condenses and heats a liquid.
-#   platecal rate THIS_FILE     the steam flow that the target needs, and the margin
+#   platecal rate THIS_FILE     the steam flow that the target needs, its pressure, and the margin
 #   platecal size THIS_FILE     the fewest plates that meet the target and the pressure limits
 name: my steam heater
 exchanger:
@@ -10,10 +10,11 @@ exchanger:
   port_diameter: 80 mm
 hot:
   fluid: steam
-  pressure: 3 bar               # absolute, after the control valve: 2 bar gauge is 3.013 bar
+  pressure: 3 bar               # absolute, with the valve open; or saturation_temperature: 134 degC
   quality: 1                    # dry saturated; for superheated steam give `inlet` instead
   # With no `flow`, a trap lets the condensate out saturated, and the flow is found.
   # subcooling: 10 K            # if it leaves colder than that
+  back_pressure: 0 bar          # a pumping trap; for a plain one, the absolute pressure behind it
   max_pressure_drop: 30 kPa
 cold:
   fluid: water

@@ -46,6 +46,16 @@ def _exchanger(value: Any, info: ValidationInfo) -> Exchanger:
     return types[kind].model_validate(value, context=info.context)
 
 
+def missing_pressure(side: str, stream: Stream, needed: str) -> InputError:
+    """Ask for a refrigerant's pressure, or for what is `needed` to find it."""
+    key = "quality" if stream.quality is not None else stream.target_key
+    return InputError(
+        f"{side}: `{key}` needs the absolute `pressure` at which {stream.fluid.label} saturates, "
+        f"or its `saturation_temperature`. To have `rate` find it, give {needed}",
+        f"{side}.pressure",
+    )
+
+
 class AlternativePlate(Model):
     """Another plate to try. What it leaves out is taken from the duty's pack."""
 
@@ -181,6 +191,10 @@ class Duty(Model):
                 )
         for side in SIDES:
             self._check_properties(side)
+        self._check_sought_pressure()
+        if self.cold.back_pressure is not None:
+            text = "`back_pressure` is behind a steam trap, so it is for the hot stream; remove it"
+            raise InputError(text, "cold.back_pressure")
         limits = self.sizing or SizeLimits()
         if as_plate_pack(self.exchanger):
             require_within(limits, max_passes=(1, MAX_PASSES))
@@ -194,6 +208,15 @@ class Duty(Model):
                     key,
                 )
         return self
+
+    def _check_sought_pressure(self) -> None:
+        streams = self.hot, self.cold
+        has_target = self.required_duty or any(s.has_flow and s.target_key for s in streams)
+        for side, stream, other in zip(SIDES, streams, streams[::-1], strict=True):
+            if stream.seeks_pressure and not (has_target and other.has_flow):
+                raise missing_pressure(side, stream, "a target and the other stream's `flow`")
+            if stream.seeks_pressure and other.seeks_pressure:
+                raise missing_pressure(side, stream, "the other stream's")
 
     def _check_properties(self, side: str) -> None:
         stream: Stream = getattr(self, side)

@@ -46,6 +46,10 @@ class Exchanger(Model):
         """The rows that describe it: a label, a key of `core.quantities.KINDS` or "", a value."""
         return []
 
+    def hold_up_volume(self, side: str) -> Any:
+        """The volume in m³ that the "hot" or the "cold" stream fills, or None if it is unknown."""
+        return None
+
 
 @cache
 def import_types() -> None:

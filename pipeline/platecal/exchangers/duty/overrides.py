@@ -49,6 +49,7 @@ ARRAY_KEYS = {f"{side}.{key}": unit for side in SIDES for key, unit in _STREAM_K
 _GROUPS = (
     ("flow", "volume_flow"),
     ("inlet", "quality"),
+    ("pressure", "saturation_temperature"),
     TARGET_KEYS,
     ("material", "conductivity"),
     ("wavelength", "pitch", "enlargement"),
@@ -108,6 +109,18 @@ def check_independent(keys: Collection[str]) -> None:
 def _replaced(model: Any, path: list[str], value: Numbers) -> Any:
     inner = _replaced(getattr(model, path[0]), path[1:], value) if path[1:] else value
     return model.model_copy(update={path[0]: inner})
+
+
+def cases_of(model: Any, shape: tuple[int, ...], index: Any) -> Any:
+    """Copy a duty whose numbers broadcast to `shape`, taking these cases of every array in it."""
+    update = {}
+    for key, value in model:
+        if isinstance(value, np.ndarray):
+            chosen = np.broadcast_to(value, shape)[index]
+            update[key] = chosen if chosen.ndim else chosen.item()
+        elif isinstance(value, BaseModel):
+            update[key] = cases_of(value, shape, index)
+    return model.model_copy(update=update)
 
 
 def takes_arrays(duty: BaseModel, key: str) -> bool:

@@ -240,6 +240,16 @@ class PlatePack(Exchanger):
         angle = "" if plate.angle is None else f" at {plate.angle:g}°"
         return plate.name or f"unnamed {plate.pattern}{angle}"
 
+    def hold_up_volume(self, side: str) -> Numbers:
+        """Its channels over the heat-transfer length, and the bores of its two ports."""
+        plates: Numbers = self.plates
+        channels = channel_counts(plates, self.odd_channel)[side == "cold"]
+        volume = channels * self.plate.gap * self.width * self.length
+        if self.port_diameter is None:
+            return volume
+        stack = plates * (self.plate.gap + np.asarray(self.plate.thickness))
+        return volume + 2 * np.pi / 4 * self.port_diameter**2 * stack
+
     def datasheet_rows(self, rating: Any) -> list[tuple[str, str, Any]]:
         plate, kind, has_ports = self.plate, self.second_channel, self.port_diameter is not None
         share = rating.corrections and rating.corrections.second_channel_share

@@ -12,10 +12,18 @@ from pydantic import (
 
 from platecal.core.constants import ATMOSPHERE
 from platecal.core.errors import InputError
+from platecal.core.numerics import secant_root
+from platecal.core.quantities import celsius
 from platecal.exchangers.checks import require_positive
 from platecal.exchangers.duty.design_data import FOULING
-from platecal.fluids.fluid import Fraction, PartialFluid
-from platecal.fluids.saturation_line import pressure_hint, saturated_temperature, saturating_name
+from platecal.fluids.fluid import Fluid, Fraction, PartialFluid
+from platecal.fluids.saturation_line import (
+    boiling_pressure,
+    bubble_and_dew,
+    pressure_hint,
+    saturated_temperature,
+    saturating_name,
+)
 from platecal.inputs.documents import Model
 from platecal.inputs.units.quantities import (
     Fouling,
@@ -47,6 +55,32 @@ def _by_service(value: Any) -> Any:
     return value
 
 
+def _can_saturate(fluid: Fluid) -> bool:
+    return any(bubble_and_dew(fluid, pressure) for pressure in (ATMOSPHERE, 10 * ATMOSPHERE))
+
+
+def _dew_pressure(fluid: Fluid, temperature: float) -> float:
+    """The pressure in Pa at which the fluid's dew point is `temperature`, in K."""
+    key = "saturation_temperature"
+    if not _can_saturate(fluid):
+        text = f"`{key}` needs a fluid that boils, such as steam or R134a, not {fluid.label}"
+        raise InputError(f"{text}; give `pressure`", key)
+
+    def excess(pressure: float) -> float:
+        points = bubble_and_dew(fluid, pressure)
+        # By Trouton's rule, ln p rises about ten times as fast as ln T.
+        return 10 * math.log(points[1] / temperature) if points else math.inf
+
+    bubble = boiling_pressure(fluid, temperature)
+    if not (bubble and (found := secant_root(excess, bubble, bubble / 100, bubble * 1.1, 1e-9))):
+        raise InputError(
+            f"{fluid.label} does not saturate at {celsius(temperature)}; give a `{key}` between "
+            "its triple and its critical point, or a `pressure`",
+            key,
+        )
+    return found
+
+
 class Stream(Model):
     """A duty's `hot` or `cold` stream. A value is a number in SI, or text with a unit.
 
@@ -56,7 +90,7 @@ class Stream(Model):
         A name; or `density`, `cp`, `viscosity` and `conductivity`, each a constant or a table
         against temperature; or a gas's `composition`. With a given U and no geometry, `cp` will do.
     flow, volume_flow : float, optional
-        In kg/s, or in m³/s at the inlet. With both outlets given, one stream's may be left out.
+        In kg/s, or in m³/s at the inlet. Beside a target, one stream's may be left out.
     inlet : float
         In K. Where `quality` is given in its place, it is filled in from the saturation line.
     quality : float, optional
@@ -67,6 +101,11 @@ class Stream(Model):
         A target in place of `outlet`: a quality, or K above the dew or below the bubble point.
     pressure : float, default 101325
         Absolute, at the inlet, in Pa. A stream that keeps its phase takes its properties at it.
+        Where a refrigerant leaves it out, `rate` finds the pressure that just meets the target.
+    saturation_temperature : float, optional
+        In K, in place of `pressure`. For a blend it is the dew point.
+    back_pressure : float, default 101325
+        Absolute, behind a steam trap, in Pa; 0 for a pumping trap.
     fouling : float or str, default 0
         A resistance in m² K/W, or a service such as "river water".
     max_pressure_drop : float, optional
@@ -93,6 +132,8 @@ class Stream(Model):
     superheat: TemperatureDifference | None = None
     subcooling: TemperatureDifference | None = None
     pressure: Pressure = ATMOSPHERE
+    saturation_temperature: Temperature | None = None
+    back_pressure: Pressure | None = None
     fouling: Annotated[Fouling, BeforeValidator(_by_service)] = 0.0
     max_pressure_drop: Pressure | None = None
     two_phase_correlation: Literal[CondensationName, BoilingName] | None = None
@@ -111,7 +152,19 @@ class Stream(Model):
     @property
     def has_pressure(self) -> bool:
         """Whether its `pressure` was given, and is not just the default."""
-        return "pressure" in self.model_fields_set
+        return "pressure" in self.model_fields_set or self.saturation_temperature is not None
+
+    @property
+    def has_flow(self) -> bool:
+        """Whether its flow was given, by mass or by volume."""
+        return self.flow is not None or self.volume_flow is not None
+
+    @property
+    def seeks_pressure(self) -> bool:
+        """Whether it saturates at a pressure that is to be found. Water's is one atmosphere."""
+        if self.has_pressure or not self.names_saturation:
+            return False
+        return _can_saturate(self.fluid) and self.saturating_fluid() != "Water"
 
     def saturating_fluid(self) -> str | None:
         """CoolProp's name for the fluid, if it can boil and condense at this pressure."""
@@ -122,7 +175,7 @@ class Stream(Model):
         data = handler(self)
         if self.quality is not None:
             data.pop("inlet", None)
-        if not self.has_pressure:
+        if "pressure" not in self.model_fields_set:
             data.pop("pressure", None)
         return data
 
@@ -142,8 +195,14 @@ class Stream(Model):
         require_positive(
             self, flow="kg/s", volume_flow="m3/s", pressure="Pa", max_pressure_drop="Pa"
         )
+        if (self.back_pressure or 0) < 0:
+            raise InputError("back_pressure is absolute, so it cannot be negative", "back_pressure")
         if self.fouling < 0:
             raise InputError(f"fouling is {self.fouling:g} m2 K/W; it cannot be negative")
+        if self.saturation_temperature is not None:
+            if "pressure" in self.model_fields_set:
+                raise InputError("give `pressure` or `saturation_temperature`, not both")
+            self.__dict__["pressure"] = _dew_pressure(self.fluid, self.saturation_temperature)
         self._check_saturation()
         return self
 
@@ -166,7 +225,7 @@ class Stream(Model):
                 "give `inlet` or `quality`, not both: a saturated inlet's temperature follows from "
                 "its `pressure`" + pressure_hint(self.fluid, self.inlet)
             )
-        if self.names_saturation:
+        if self.names_saturation and not self.seeks_pressure:
             key = "quality" if self.quality is not None else targets[0]
             stated = self.pressure if self.has_pressure else None
             saturated = saturated_temperature(self.fluid, stated, self.quality or 0.0, key)

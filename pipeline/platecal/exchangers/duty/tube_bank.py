@@ -144,6 +144,13 @@ class TubeBank(Exchanger):
         """The tubes' thermal conductivity in W/(m K)."""
         return self.conductivity or material_conductivity(self.material or "")
 
+    def hold_up_volume(self, side: str) -> Any:
+        """The bores of the tubes, without the headers."""
+        if side != self.in_tubes:
+            return None
+        sizes: Any = self.rows, self.tubes_per_row, self.length
+        return math.prod(sizes) * math.pi / 4 * self.inner_diameter**2
+
     def datasheet_rows(self, rating: Any) -> list[tuple[str, str, Any]]:
         return [
             ("Layout", "", f"{self.layout}, {self.in_tubes} in tubes"),
