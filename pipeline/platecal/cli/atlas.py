@@ -1,7 +1,7 @@
-"""`platecal atlas`: regenerate it, or add runs to a copy of it."""
+"""`platecal atlas`: regenerate it, add runs to a copy of it, or list its flows."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -9,8 +9,11 @@ from platecal.cli.output import warn
 from platecal.cli.run import DryRun, Out, print_progress
 from platecal.core.errors import InputError
 
+if TYPE_CHECKING:
+    from platecal.correlations.atlas.stored import Atlas
+
 command = typer.Typer(
-    help="""Add your runs to a copy of the atlas, or regenerate it.
+    help="""Add your runs to a copy of the atlas, list its flows, or regenerate it.
 
     \b
     Example:
@@ -40,7 +43,6 @@ def add(
     from platecal.correlations.atlas.stored import save_atlas
     from platecal.correlations.atlas.summary import describe_change
     from platecal.correlations.entries.schema import check_destination
-    from platecal.correlations.library import find_atlas
     from platecal.inputs.limits import check_name
     from platecal.workflow.atlas.building import extend_atlas, patterns_in
 
@@ -50,13 +52,47 @@ def add(
             f"the runs hold {' and '.join(patterns) or 'no pattern that has an atlas'}; an atlas "
             "is of one pattern, so choose chevron, washboard or cupcake with --to"
         )
-    if (atlas := find_atlas(to or patterns[0])) is None:
-        raise InputError(f"{to} is not an atlas; give chevron, washboard, cupcake or a copy of one")
+    atlas = _atlas(to or patterns[0])
     extended, left_out = extend_atlas(atlas, runs, check_name(out.stem, "the name of --out"))
     save_atlas(extended, out, overwrite=force)
     for line in left_out:
         warn(f"left out {line}")
     print(*describe_change(atlas, extended), f"Saved {out}", sep="\n")
+
+
+@command.command()
+def table(
+    out: Annotated[Path, typer.Option(help="The CSV file to write.")],
+    atlases: Annotated[
+        list[str] | None, typer.Argument(help="Names or paths. Default: the three shipped ones.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Overwrite the file.")] = False,
+) -> None:
+    """Write the simulated flows behind an atlas as a data set.
+
+    \b
+    Example:
+      platecal atlas table --out flows.csv
+    """
+    from platecal.correlations.atlas.data_set import flow_rows
+    from platecal.correlations.atlas.stored import SCOPES
+    from platecal.inputs.files import write_csv
+
+    if out.suffix.lower() != ".csv":
+        raise InputError(f"{out}: the table is CSV, so its file name ends in .csv")
+    rows = [row for name in atlases or SCOPES for row in flow_rows(_atlas(name))]
+    write_csv(out, rows, overwrite=force)
+    print(f"Saved {len(rows):,} rows in {out}")
+
+
+def _atlas(name: str) -> "Atlas":
+    from platecal.correlations.library import find_atlas
+
+    if (atlas := find_atlas(name)) is None:
+        raise InputError(
+            f"{name} is not an atlas; give chevron, washboard, cupcake or a copy of one"
+        )
+    return atlas
 
 
 @command.command()

@@ -6,7 +6,7 @@ import numpy as np
 
 from platecal.correlations.atlas.correlation import AtlasCorrelation
 from platecal.correlations.atlas.shapes import enlargement_of
-from platecal.correlations.atlas.stored import Atlas
+from platecal.correlations.atlas.stored import Atlas, Scope, SimulatedFlow
 from platecal.correlations.base import Channel
 from platecal.correlations.entries.ranges import span
 
@@ -15,8 +15,14 @@ def describe_scope(atlas: Atlas) -> str:
     """Return the plates and flows that `atlas` answers for, in one line."""
     scope = atlas.scope
     angles = f" {span(np.array(scope.angles))} deg" if scope.angles else ""
+    shapes = ""
+    if scope.largest_flat_share:
+        shapes = (
+            f", flat share to {scope.largest_flat_share:g}, "
+            f"joints to {scope.largest_contact_diameter:g} depths"
+        )
     return (
-        f"{scope.pattern}{angles}, wavelength {span(np.array(scope.wavelengths))} depths; "
+        f"{scope.pattern}{angles}, wavelength {span(np.array(scope.wavelengths))} depths{shapes}; "
         f"Re {span(np.array(scope.re))}, Pr {span(np.array(scope.pr))}"
     )
 
@@ -36,6 +42,19 @@ def describe_atlas(atlas: Atlas) -> list[str]:
     ]
 
 
+def channel_of_flow(flow: SimulatedFlow, scope: Scope) -> Channel:
+    """Return the channel in which `flow` was simulated: one depth deep, and without edges."""
+    return Channel(
+        angle=flow.angle if scope.angles else None,
+        enlargement=enlargement_of(flow.wavelength, scope.pattern, flow.flat_share),
+        depth=1.0,
+        width=np.inf,
+        profile="sine" if flow.flat_share is None else "trapezoid",
+        flat_share=flow.flat_share,
+        contact_diameter=flow.contact_diameter,
+    )
+
+
 def describe_change(before: Atlas, after: Atlas) -> list[str]:
     """Return a line for each flow that only `after` holds, with Nu and its band in both."""
     known, lines = {flow.key for flow in before.flows}, []
@@ -43,8 +62,7 @@ def describe_change(before: Atlas, after: Atlas) -> list[str]:
     new = [flow for flow in after.flows if flow.key not in known and flow.is_finest]
     for flow in sorted(new, key=lambda flow: (flow.plate, flow.re)):
         angle, pr = flow.angle if after.scope.angles else None, flow.prandtl[0]
-        phi = enlargement_of(flow.wavelength, after.scope.pattern)
-        at = flow.re, pr, Channel(angle=angle, enlargement=phi)
+        at = flow.re, pr, channel_of_flow(flow, after.scope)
         old, now = (
             f"{model.nusselt(*at):.4g} ± {model.half_width('nusselt', *at):.1%}" for model in models
         )

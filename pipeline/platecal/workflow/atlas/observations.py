@@ -6,7 +6,14 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from platecal.cfd.gci import level_errors
-from platecal.cfd.records import METHOD_VERSION, NATIVE_VERSION, CellResult, Level, rounded
+from platecal.cfd.records import (
+    ALWAYS_STEADY,
+    METHOD_VERSION,
+    NATIVE_VERSION,
+    CellResult,
+    Level,
+    rounded,
+)
 from platecal.correlations.atlas.correlation import DEFAULT_DEPTH
 from platecal.correlations.atlas.splines import SplineAxis, interpolating_spline
 from platecal.correlations.atlas.stored import NO_ANGLE, EdgeEffect, Scope, SimulatedFlow
@@ -14,17 +21,19 @@ from platecal.correlations.entries.parts import ErrorComponent
 from platecal.plates.patterns import DEFAULT_OFFSETS
 from platecal.plates.plate import Plate
 from platecal.plates.surface import Array
+from platecal.workflow.atlas.flow_list import PlateFlows
 from platecal.workflow.corrections import known_errors
 from platecal.workflow.corrections.edges import DEFAULT_WIDTH, over_cell
 from platecal.workflow.corrections.native_bias import shipped_native_bias
 from platecal.workflow.corrections.openfoam_bias import (
-    ONSET_RE,
     relative_cell_size,
     shipped_les_bias,
 )
 
 # Above this a steady laminar solution of a patterned channel is not the flow that occurs.
 _HIGHEST_LAMINAR_RE = 1000
+# Where the error that the extrapolated flows share is stated.
+_RULE_REYNOLDS = (500, 1500, 3200, 10_000)
 # A point that sets any other key is of another flow, or is solved in another way.
 _USUAL_KEYS = {
     *("plate", "re", "prandtl", "model", "mesh", "extent", "near_wall", "averaging"),
@@ -128,21 +137,23 @@ def _joint(plate: Plate) -> float | None:
 
 def unseen_errors(scope: Scope) -> list[ErrorComponent]:
     """The errors that all flows share, so that the regression cannot see them."""
-    bias = shipped_les_bias()
+    bias = shipped_native_bias()
+    usual = PlateFlows(
+        pattern=scope.pattern,
+        angle=NO_ANGLE if scope.angles else None,
+        wavelength=scope.default_wavelength,
+        model="les",
+        re=_RULE_REYNOLDS,
+    )
+    shared = np.round([bias.shared_errors(point) for point in usual.points("native")], 4)
     extrapolation = ErrorComponent(
         name="LES extrapolation",
-        method="the interval of the pooled mesh bias",
-        re=list(ONSET_RE),
-        nusselt=[0, bias.nusselt.shared_error],
-        friction=[0, bias.friction.shared_error],
+        method=bias.describe()[0],
+        re=[ALWAYS_STEADY, *_RULE_REYNOLDS],
+        friction=[0, *shared[:, 0]],
+        nusselt=[0, *shared[:, 1]],
     )
-    angle = NO_ANGLE if scope.angles else None
-    plate = Plate(pattern=scope.pattern, angle=angle, depth=1, wavelength=scope.default_wavelength)
-    return [
-        extrapolation,
-        known_errors.LES_AGAINST_DNS,
-        *known_errors.of_cell(plate, resolved_contacts=True),
-    ]
+    return [extrapolation, known_errors.NATIVE_MODEL, known_errors.NATIVE_CELL]
 
 
 def edge_effect_of(results: Sequence[CellResult], scope: Scope) -> EdgeEffect | None:

@@ -97,6 +97,13 @@ class NativeBias(BaseModel, SolverErrors):
             levels.append(there.model_copy(update={"f_darcy": f, "nusselt": tuple(nusselt)}))
         return super().errors_at(result.model_copy(update={"point": point, "levels": levels}), re)
 
+    def shared_errors(self, point: CellPoint) -> Array:
+        """The 95 % half-widths in ln f and ln Nu that the mean coefficient gives to one mesh."""
+        spacing = point.layered_grid(point.mesh).cell_size
+        square = (spacing / viscous_length(point.plate.surface(), point.re) / self.saturation) ** 2
+        errors = np.array([self.friction.mean_error, self.nusselt.mean_error])
+        return self.coverage_factor * errors * square / (1 + square)
+
     def describe(self) -> tuple[str, str]:
         return (
             "the interval of the rule in wall units",
