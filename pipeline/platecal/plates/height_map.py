@@ -1,6 +1,6 @@
 """A pattern of the user's own, from a grid of heights over one period."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import BeforeValidator
@@ -10,7 +10,7 @@ from platecal.plates.surface import STEEPEST_SLOPE, Array, Surface, Symmetry
 
 MIN_SAMPLES, MAX_SAMPLES = 8, 256
 # Heights that differ by less than this share of the depth count as equal.
-_ALIKE = 2e-3
+ALIKE = 2e-3
 # A harmonic under this share of the strongest is roughness, which the mesh does not follow.
 _SIGNIFICANT = 0.15
 
@@ -21,24 +21,64 @@ def _listed(value: Any) -> Any:
 
 # The numbers themselves are kept, so that a stored study needs no other file.
 Heights = Annotated[tuple[tuple[float, ...], ...], BeforeValidator(_listed)]
+SecondSheet = Literal["mirrored", "same", "turned", "flipped"]
 
 
-class HeightMap(Surface):
-    """Each row of `heights` is one station along the flow. Their range is scaled to the depth.
+class RepeatedSheet(Surface):
+    """Two pressings of one sheet, which has a summit at the origin or half a period from it.
 
-    The second sheet is the first one mirrored about a line along the flow through its summit,
-    or the same; then it is moved by `offset` of a period, both along and across.
+    The second is mirrored about a line along the flow, the same, turned by 180° in its plane, or
+    flipped to lie back to back. Then it is moved by `offset` of a period, both along and across.
     """
 
+    def __init__(self, length: float, width: float, second_sheet: SecondSheet, offset: float):
+        self.length, self.width, self.second_sheet, self.offset = (
+            length,
+            width,
+            second_sheet,
+            offset,
+        )
+
+    def upper(self, x: Array, y: Array) -> Array:
+        """Return the height of the upper sheet, as it follows from the lower."""
+        along = -x if self.second_sheet == "turned" else x
+        across = -y if self.second_sheet in ("mirrored", "turned") else y
+        height = self.lower(along + self.offset * self.length, across + self.offset * self.width)
+        return 1 - height if self.second_sheet == "flipped" else height
+
+    def find_symmetry(self) -> Symmetry:
+        """Return the symmetry that both sheets have."""
+        x, y = self.sample(48)
+        images: dict[Symmetry, tuple[Array, Array]] = {
+            "extruded": (x, 0 * y),
+            "half-shift": (x + self.length / 2, y + self.width / 2),
+            "mirror": (x, -y),
+        }
+        for symmetry, image in images.items():
+            sheets = (self.lower, self.upper)
+            if all(np.allclose(sheet(x, y), sheet(*image), atol=ALIKE) for sheet in sheets):
+                return symmetry
+        return "none"
+
+
+class HeightMap(RepeatedSheet):
+    """Each row of `heights` is one station along the flow. Their range is scaled to the depth."""
+
     def __init__(
-        self, heights: Any, length: float, width: float, *, mirrored: bool, offset: float = 0.0
+        self,
+        heights: Any,
+        length: float,
+        width: float,
+        *,
+        second_sheet: SecondSheet = "mirrored",
+        offset: float = 0.0,
     ) -> None:
         from scipy.ndimage import spline_filter
 
         if len({len(row) for row in heights}) != 1:
             raise InputError("every row of `heights` needs the same number of values")
         grid = one_period(np.array(heights, dtype=float))
-        self.length, self.width, self.mirrored, self.offset = length, width, mirrored, offset
+        super().__init__(length, width, second_sheet, offset)
         self._spline = spline_filter(grid, mode="grid-wrap")
         # The summit goes to the middle, so that it does not matter where the user's grid starts.
         self._origin = np.zeros(2)
@@ -47,7 +87,7 @@ class HeightMap(Surface):
         top, bottom = (self.lower(*self._peak(sign)[:, None])[0] for sign in (1, -1))
         self._spline = (self._spline - bottom) / (top - bottom)
         self.waves = _waves(grid)
-        self.symmetry = self._symmetry()
+        self.symmetry = self.find_symmetry()
         self._check()
 
     def lower(self, x: Array, y: Array) -> Array:
@@ -59,11 +99,6 @@ class HeightMap(Surface):
         where = np.broadcast_arrays(x / self.length * rows, y / self.width * columns)
         return map_coordinates(self._spline, where, mode="grid-wrap", prefilter=False)
 
-    def upper(self, x: Array, y: Array) -> Array:
-        """Return the height of the upper sheet: the lower one, mirrored if asked, and moved."""
-        across = -y if self.mirrored else y
-        return self.lower(x + self.offset * self.length, across + self.offset * self.width)
-
     def _peak(self, sign: int) -> Array:
         """The highest point of the lower sheet, or with a sign of -1 its lowest."""
         x, y = self.sample(96)
@@ -72,19 +107,6 @@ class HeightMap(Surface):
             places = best[:, None] + zoom * steps
             best = places[:, np.argmax(sign * self.lower(*places))]
         return best
-
-    def _symmetry(self) -> Symmetry:
-        x, y = self.sample(48)
-        images: dict[Symmetry, tuple[Array, Array]] = {
-            "extruded": (x, 0 * y),
-            "half-shift": (x + self.length / 2, y + self.width / 2),
-            "mirror": (x, -y),
-        }
-        for symmetry, image in images.items():
-            sheets = (self.lower, self.upper)
-            if all(np.allclose(sheet(x, y), sheet(*image), atol=_ALIKE) for sheet in sheets):
-                return symmetry
-        return "none"
 
     def _check(self) -> None:
         if (slope := float(self.slope().max())) > STEEPEST_SLOPE:
@@ -110,13 +132,13 @@ def whole_periods(grid: Array) -> Array:
         raise InputError("the heights must be finite and not all equal; for that use `flat`")
     for name in ("row", "column"):
         seam, steps = np.abs(grid[-1] - grid[0]).max(), np.abs(np.diff(grid, axis=0)).max()
-        if seam > 1.5 * steps + _ALIKE * span:
+        if seam > 1.5 * steps + ALIKE * span:
             raise InputError(
                 f"the last {name} does not lead on to the first; the map must span whole periods, "
                 "with no row or column of coordinates"
             )
         # Samples at cell centres can also end as they began, so the smoother reading wins.
-        if seam <= _ALIKE * span and _roughness(grid[:-1]) < _roughness(grid):
+        if seam <= ALIKE * span and _roughness(grid[:-1]) < _roughness(grid):
             grid = grid[:-1]
         grid = grid.T
     return grid

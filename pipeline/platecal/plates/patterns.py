@@ -58,6 +58,37 @@ class Chevron(_Corrugation):
         return self.lower(x, -y)
 
 
+class ChevronPair(_Corrugation):
+    """Two sheets whose ridges run at +angle and at -second_angle, such as 30° and 60°.
+
+    The cell is skewed. `length` and `width` are those of a rectangle of its area.
+    """
+
+    symmetry = "half-shift"
+    may_drift = True
+
+    def __init__(
+        self, wavelength: float, angle: float, second_angle: float, profile: WaveProfile = SINE
+    ) -> None:
+        super().__init__(wavelength, profile)
+        angles = np.radians([angle, -second_angle])
+        self._wavenumbers = np.column_stack([np.abs(np.sin(angles)), np.cos(angles) * [1, -1]])
+        self._wavenumbers /= wavelength
+        # A step from one crossing to the next adds a wave of one sheet, and none of the other.
+        first, second = np.linalg.inv(self._wavenumbers).T
+        self.periods = np.array([first + second, first - second])
+        self.length = float(self.periods[0, 0])
+        self.width = float(np.linalg.det(self.periods)) / self.length
+
+    def lower(self, x: Array, y: Array) -> Array:
+        """Return the height of the lower sheet, which has a trough through the origin."""
+        return self.profile.height(x * self._wavenumbers[0, 0] + y * self._wavenumbers[0, 1])
+
+    def upper(self, x: Array, y: Array) -> Array:
+        """Return the height of the upper sheet, which has a trough through the origin."""
+        return self.profile.height(x * self._wavenumbers[1, 0] + y * self._wavenumbers[1, 1])
+
+
 class Washboard(_Corrugation):
     """Ridges across the flow. With no offset the sheets nest, and the gap is constant."""
 

@@ -83,7 +83,7 @@ def _plan(axes: "Axes", plate: Plate) -> None:
     if (gaps := sheets.gap(x, y)).min() < 0.03:
         axes.contourf(x * scale, y * scale, gaps, [-1, 0.03], colors="C3")
     _label_plan(
-        axes, "The lower sheet as simulated" + ("; contacts in red" if gaps.min() < 0.03 else "")
+        axes, "The lower sheet" + (", with its contacts in red" if gaps.min() < 0.03 else "")
     )
 
 
@@ -98,7 +98,11 @@ def _section(axes: "Axes", plate: Plate) -> None:
     x = np.linspace(0, 2 * sheets.length, 400)
     y = np.full_like(x, narrowest)
     lower, upper = sheets.lower(x, y) * scale, (1 + sheets.upper(x, y)) * scale
-    axes.fill_between(x * scale, lower, upper, color="C0", alpha=0.25, linewidth=0)
+    floor, ceiling = (wall * scale for wall in sheets.walls(x, y))
+    axes.fill_between(x * scale, floor, ceiling, color="C0", alpha=0.25, linewidth=0)
+    # Between a wall and its sheet lies the metal of a joint.
+    for wall, sheet in ((floor, lower), (ceiling, upper)):
+        axes.fill_between(x * scale, wall, sheet, color="C3", linewidth=0)
     axes.plot(x * scale, lower, "k", x * scale, upper, "k")
     axes.set(xlabel="along the flow →, mm", ylabel="height, mm", aspect="equal")
     axes.set_title(f"The channel in section, at {narrowest * scale:.3g} mm across")

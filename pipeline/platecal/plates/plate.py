@@ -9,24 +9,24 @@ import numpy as np
 from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
 from platecal.core.errors import InputError
-from platecal.core.notices import prefixed
+from platecal.core.notices import Notice, prefixed
 from platecal.inputs.documents import Model, Name, load, resolve_path
 from platecal.inputs.units.quantities import Angle, Conductivity, Length, Number
-from platecal.plates.height_map import HeightMap, Heights
+from platecal.plates.formula.sheets import SheetFormula, formula_sheet, formula_sheets
+from platecal.plates.height_map import HeightMap, Heights, SecondSheet
 from platecal.plates.joints import JoinedSheets
 from platecal.plates.materials import material_conductivity
-from platecal.plates.patterns import Chevron, Cupcake, Flat, SeparateCups, Washboard
+from platecal.plates.parameters import Parameters
+from platecal.plates.patterns import Chevron, ChevronPair, Cupcake, Flat, SeparateCups, Washboard
 from platecal.plates.plausibility import unit_slips
 from platecal.plates.profiles import SINE, MeasuredProfile, TrapezoidProfile, WaveProfile
-from platecal.plates.surface import STEEPEST_SLOPE, SpacedSheets, Surface
+from platecal.plates.surface import NARROWEST_THROAT, STEEPEST_SLOPE, SpacedSheets, Surface
 
 if TYPE_CHECKING:
     from platecal.plates.scan.reading import ScanReport
 
 # In depths. No sheet is pressed tighter than this; the enlargement is 2.3 there.
 SHORTEST_WAVELENGTH = 1.0
-# In mean gaps: the narrowest cross-section that still counts as an open channel.
-NARROWEST_THROAT = 0.1
 
 _LENGTHS = (
     *("depth", "gap", "wavelength", "cup_diameter"),
@@ -37,6 +37,7 @@ _SYNONYMS = {
     "heightmap": "height-map",
     "sinusoidal": "sine",
     "trapezoidal": "trapezoid",
+    "rotated": "turned",
 }
 
 
@@ -48,6 +49,10 @@ def _keyword(value: Any) -> Any:
 
 
 _Keyword = BeforeValidator(_keyword)
+# YAML reads a constant formula as a number.
+_FormulaText = Annotated[
+    str, BeforeValidator(lambda text: str(text) if type(text) in (int, float) else text)
+]
 
 
 def _is_scan(heights: Any) -> bool:
@@ -86,12 +91,34 @@ def _cupcake(plate: "Plate") -> Surface:
     return SeparateCups(wavelength, plate.cup_diameter / plate.depth, **_offset(plate))
 
 
+def _chevron(plate: "Plate") -> Surface:
+    wavelength, angle = plate.relative_wavelength(), plate.angle or 0
+    if plate.second_angle in (None, angle):
+        return Chevron(wavelength, angle, _profile(plate))
+    return ChevronPair(wavelength, angle, plate.second_angle or 0, _profile(plate))
+
+
+def _periods(plate: "Plate") -> tuple[float, float]:
+    return (plate.period_along or 0) / plate.depth, (plate.period_across or 0) / plate.depth
+
+
+def _height_map(plate: "Plate") -> Surface:
+    second = plate.second_sheet or "mirrored"
+    return HeightMap(plate.heights or (), *_periods(plate), second_sheet=second, **_offset(plate))
+
+
+def _formula(plate: "Plate") -> Surface:
+    first, *second = plate.formulas()
+    placing = plate.second_sheet or "mirrored", plate.offset or 0.0
+    return formula_sheets(first, second[0] if second else None, _periods(plate), *placing)
+
+
 _WAVE_KEYS = ("wavelength", "enlargement", "profile", "flat_share")
 PATTERNS = {
     "chevron": Pattern(
         ("angle",),
-        (*_WAVE_KEYS, "profile_heights", "contact_diameter"),
-        lambda plate: Chevron(plate.relative_wavelength(), plate.angle or 0, _profile(plate)),
+        (*_WAVE_KEYS, "profile_heights", "contact_diameter", "second_angle"),
+        _chevron,
     ),
     "washboard": Pattern(
         (),
@@ -104,13 +131,12 @@ PATTERNS = {
     "height-map": Pattern(
         ("heights", "period_along", "period_across"),
         ("second_sheet", "offset", "contact_diameter"),
-        lambda plate: HeightMap(
-            plate.heights or (),
-            (plate.period_along or 0) / plate.depth,
-            (plate.period_across or 0) / plate.depth,
-            mirrored=plate.second_sheet != "same",
-            **_offset(plate),
-        ),
+        _height_map,
+    ),
+    "formula": Pattern(
+        ("height", "period_along", "period_across"),
+        ("second_height", "scaled_to_depth", "second_sheet", "offset", "contact_diameter"),
+        _formula,
     ),
     "flat": Pattern((), ("enlargement",), lambda plate: Flat()),
 }
@@ -126,10 +152,12 @@ class Plate(Model):
     ----------
     name : str, optional
         Names the plate's library entry.
-    pattern : {"chevron", "washboard", "cupcake", "height-map", "flat"}
+    pattern : {"chevron", "washboard", "cupcake", "height-map", "formula", "flat"}
     angle : float
         Chevron only: between the ridges and the axis `angle_from`, in degrees. The attribute is
         always from the flow direction.
+    second_angle : float, optional
+        Chevron only: the angle of the second sheet, where it differs from the first's.
     angle_from : {"flow", "cross"}, default "flow"
     depth : float
         The pressing depth b, from trough to crest, in m. A scan gives its own.
@@ -155,14 +183,22 @@ class Plate(Model):
     heights : array_like or path
         Height map only: a grid of heights with rows along the flow, rows of x, y and z, or an STL
         or STEP file. A scan of straight ridges becomes a chevron or a washboard.
+    height : str
+        Formula only: the height in depths, of `x` along and `y` across the flow, in periods.
+    second_height : str, optional
+        Formula only: the height of an unlike second sheet, as it lies on the first.
+    parameters : dict of str to float, optional
+        Named numbers, for the formulas or for an entry that has them as parameters.
+    scaled_to_depth : bool, optional
+        Formula only: whether to stretch each formula's range to the depth.
     scan_unit : str, optional
         The unit of a scan that states none, such as "mm".
     flow_direction : float, optional
         The direction of the flow in a scan, in degrees from its x axis towards y.
     period_along, period_across : float
-        Height map only: the size of the region that a grid covers, in m. Points need neither.
-    second_sheet : {"mirrored", "same"}, default "mirrored"
-        Height map only: how the second sheet follows from the first.
+        The size of a formula's period, or of the region that a grid covers, in m.
+    second_sheet : {"mirrored", "same", "turned", "flipped"}, default "mirrored"
+        Height map or formula: how the second sheet follows from the first.
     thickness : float, optional
         Of the sheet, in m. Rating needs it.
     material : str, optional
@@ -185,8 +221,11 @@ class Plate(Model):
     model_config = Model.model_config | {"serialize_by_alias": True}
 
     name: Name | None = None
-    pattern: Annotated[Literal["chevron", "washboard", "cupcake", "height-map", "flat"], _Keyword]
+    pattern: Annotated[
+        Literal["chevron", "washboard", "cupcake", "height-map", "formula", "flat"], _Keyword
+    ]
     angle: Angle | None = None
+    second_angle: Angle | None = None
     depth: Length
     stated_gap: Length | None = Field(default=None, alias="gap")
     wavelength: Length | None = None
@@ -198,9 +237,13 @@ class Plate(Model):
     contact_diameter: Length | None = None
     offset: Number | None = None
     heights: Heights | None = Field(default=None, repr=False)
+    height: _FormulaText | None = None
+    second_height: _FormulaText | None = None
+    parameters: Parameters | None = None
+    scaled_to_depth: bool | None = None
     period_along: Length | None = None
     period_across: Length | None = None
-    second_sheet: Annotated[Literal["mirrored", "same"] | None, _Keyword] = None
+    second_sheet: Annotated[SecondSheet | None, _Keyword] = None
     thickness: Length | None = None
     material: Name | None = None
     conductivity: Conductivity | None = None
@@ -248,14 +291,16 @@ class Plate(Model):
             if self.wavelength is not None:
                 raise InputError("give `pitch` or `wavelength`, not both: they are the same thing")
             values.update(wavelength=self.pitch, pitch=None)
-        if self.angle is not None and not 0 < self.angle < 90:
-            axis = "cross axis" if self.angle_from == "cross" else "flow direction"
-            raise InputError(
-                f"angle is {self.angle:g} deg; it is measured from the {axis}, so it lies "
-                "between 0 and 90 deg (halve the opening angle of the V)"
-            )
-        if self.angle is not None and self.angle_from == "cross":
-            values.update(angle=90 - self.angle, stated_axis="cross")
+        for key in ("angle", "second_angle"):
+            if (angle := values[key]) is not None and not 0 < angle < 90:
+                axis = "cross axis" if self.angle_from == "cross" else "flow direction"
+                raise InputError(
+                    f"{key} is {angle:g} deg; it is measured from the {axis}, so it lies "
+                    "between 0 and 90 deg (halve the opening angle of the V)"
+                )
+            if angle is not None and self.angle_from == "cross":
+                values.update({key: 90 - angle, "stated_axis": "cross"})
+        values.update({key: values[key] or None for key in ("parameters", "scaled_to_depth")})
         values.update(angle_from=None, profile=None if self.profile == "sine" else self.profile)
 
     def _check_keys(self) -> None:
@@ -271,7 +316,11 @@ class Plate(Model):
             for key in other.needs + other.takes:
                 if key in given and key not in pattern.needs + pattern.takes:
                     raise InputError(f"a {self.pattern} plate has no `{key}`; remove it")
-        for first, second in (("wavelength", "enlargement"), ("material", "conductivity")):
+        for first, second in (
+            ("wavelength", "enlargement"),
+            ("material", "conductivity"),
+            ("second_height", "second_sheet"),
+        ):
             if first in given and second in given:
                 raise InputError(f"give `{first}` or `{second}`, not both: one sets the other")
 
@@ -296,11 +345,14 @@ class Plate(Model):
                 f"wavelength is {self.wavelength * 1e3:g} mm, less than the depth of "
                 f"{self.depth * 1e3:g} mm, which no press can form; check the units of both"
             )
-        if self.gap < self.depth * (1 - 1e-9):
+        if self._unspaced_gap < NARROWEST_THROAT * self.depth:
+            raise InputError("the two sheets close the channel; change the second sheet")
+        if self.gap < self._unspaced_gap * (1 - 1e-9):
+            what = "these sheets' own" if self._rise else "the depth"
             raise InputError(
-                f"gap is {self.gap * 1e3:g} mm, less than the depth of {self.depth * 1e3:g} mm. "
-                "Sheets that touch have a mean gap of one depth, so leave `gap` out; with "
-                "spacers, it is the depth plus the clearance"
+                f"gap is {self.gap * 1e3:g} mm, less than {what} of {self._unspaced_gap * 1e3:g} "
+                "mm. Sheets that touch have that mean gap, so leave `gap` out; with spacers, add "
+                "the clearance to it"
             )
 
     def _check_profile(self) -> None:
@@ -349,13 +401,16 @@ class Plate(Model):
         stated = f"contact_diameter is {self.contact_diameter * 1e3:g} mm"
         if self.contact_diameter < 0:
             raise InputError(f"{stated}; give 0 for sheets that only touch, or more")
-        if self.gap > self.depth:
+        if self.gap > self._unspaced_gap:
             raise InputError("spaced sheets have no joints; remove `gap` or `contact_diameter`")
         if self.wavelength is not None and self.contact_diameter > self.wavelength / 2:
             raise InputError(
                 f"{stated}, over half of the wavelength, which would all but close the channel; "
                 "a braze joint is about as wide as the depth, so check the units"
             )
+        periods = self.period_along, self.period_across
+        if any(period and self.contact_diameter > period / 2 for period in periods):
+            raise InputError(f"{stated}, over half of a period; check the units")
 
     def _check_throat(self, sheets: Surface) -> None:
         if self.pattern == "washboard" and self.offset and sheets.throat() < NARROWEST_THROAT:
@@ -363,8 +418,37 @@ class Plate(Model):
                 f"an offset of {self.offset:g} all but closes a washboard channel, since the "
                 "ridges meet across the whole width; lower it (a sine allows 0.35), or give a `gap`"
             )
-        if self.pattern == "height-map" and sheets.throat() < NARROWEST_THROAT:
-            raise InputError("the two sheets close the channel; change `offset` or `second_sheet`")
+        is_formula = self.pattern == "formula"
+        if (is_formula and not sheets.has_passage()) or (
+            self.period_along and sheets.throat() < NARROWEST_THROAT
+        ):
+            cure = "`offset` or `second_sheet`" + ", lower the height, or give a `gap`" * is_formula
+            raise InputError(f"the two sheets close the channel; change {cure}")
+
+    def formulas(self) -> list[SheetFormula]:
+        """List the formulas of `height` and `second_height`, as far as the plate has them."""
+        values, is_scaled = tuple((self.parameters or {}).items()), bool(self.scaled_to_depth)
+        texts = {"height": self.height, "second_height": self.second_height}
+        return [
+            SheetFormula(text, key, values, is_scaled)
+            for key, text in texts.items()
+            if text is not None
+        ]
+
+    @cached_property
+    def _rise(self) -> float:
+        """The second sheet's mean height less the first's, in depths."""
+        if self.second_height is None and self.second_sheet != "flipped":
+            return 0.0
+        if self.heights:
+            sheets = _height_map(self)
+            return round(float(sheets.gap(*sheets.sample(96)).mean()) - 1, 6)
+        first, *second = (formula_sheet(each).mean for each in self.formulas())
+        return round((second[0] if second else 1 - first) - first, 6)
+
+    @property
+    def _unspaced_gap(self) -> float:
+        return self.depth * (1 + self._rise)
 
     def relative_wavelength(self) -> float:
         """Return the wavelength in pressing depths; raise InputError if the plate has none."""
@@ -379,10 +463,10 @@ class Plate(Model):
         """Return the two sheets, with lengths in units of the mean gap."""
         sheets = PATTERNS[self.pattern].build(self)
         if self.contact_diameter:
-            return JoinedSheets(sheets, self.contact_diameter / self.depth)
-        if self.gap == self.depth or self.pattern == "flat":
+            sheets = JoinedSheets(sheets, self.contact_diameter / self.depth)
+        if (self.gap == self.depth and not self._rise) or self.pattern == "flat":
             return sheets
-        return SpacedSheets(sheets, self.depth / self.gap)
+        return SpacedSheets(sheets, self.depth / self.gap, self._rise)
 
     @cached_property
     def enlargement(self) -> float:
@@ -401,8 +485,15 @@ class Plate(Model):
 
     @property
     def gap(self) -> float:
-        """The mean gap in m: the pressing depth, unless spacers hold the sheets apart."""
-        return self.depth if self.stated_gap is None else self.stated_gap
+        """The mean gap in m: the pressing depth, unless the sheets are spaced or unlike."""
+        return self._unspaced_gap if self.stated_gap is None else self.stated_gap
+
+    @property
+    def mean_angle(self) -> float | None:
+        """The mean of the two sheets' angles, in degrees from the flow."""
+        if self.angle is None or self.second_angle is None:
+            return self.angle
+        return (self.angle + self.second_angle) / 2
 
     @property
     def hydraulic_diameter(self) -> float:
@@ -412,7 +503,8 @@ class Plate(Model):
     @property
     def label(self) -> str:
         """The name, or one made from the pattern and the angle."""
-        return self.name or self.pattern + ("" if self.angle is None else f"-{self.angle:g}")
+        angles = (f"-{angle:g}" for angle in (self.angle, self.second_angle) if angle is not None)
+        return self.name or self.pattern + "".join(angles)
 
     def shape_features(self) -> list[str]:
         """List what sets the plate apart from touching sine sheets of its pattern.
@@ -427,6 +519,8 @@ class Plate(Model):
             features.append(f"a trapezoidal profile with a flat share of {self.flat_share:g}")
         elif self.profile == "measured":
             features.append("a measured profile")
+        if self.second_angle not in (None, self.angle):
+            features.append(f"a second sheet at {self.second_angle:g} deg")
         if self.cup_diameter is not None:
             features.append(f"separate cups {self.cup_diameter / self.depth:.3g} depths across")
         if self.contact_diameter:
@@ -450,6 +544,16 @@ class Plate(Model):
         assumed = (
             prefixed(f"{self.scan.source}: ", self.scan.warnings, "heights") if self.scan else []
         )
+        if abs(self._rise) > 0.01:
+            text = (
+                "the sheets are unlike, so the channels of a pack alternate between mean gaps of "
+                "{own:.3g} and {other:.3g} depths; Nu and f are those of the first, and a rating "
+                "takes both streams to flow in it"
+            )
+            own = float(np.mean(self.gap / self.depth))
+            assumed.append(
+                Notice("unlike-sheets", text, "gap", own=own, other=own - 2 * self._rise)
+            )
         from_cross = self.angle is not None and self.stated_axis == "cross"
         return assumed + unit_slips(
             depth=self.depth,

@@ -1,6 +1,8 @@
 """What every pattern provides: the heights of its two sheets over one periodic cell."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -14,6 +16,8 @@ Symmetry = Literal["none", "half-shift", "mirror", "extruded"]
 
 # The steepest wall that the mesh can follow: 73°, a sine whose wavelength is its depth.
 STEEPEST_SLOPE = 3.2
+# In mean gaps: the narrowest cross-section that still counts as an open channel.
+NARROWEST_THROAT = 0.1
 
 
 class Surface(ABC):
@@ -28,7 +32,25 @@ class Surface(ABC):
     width: float
     symmetry: Symmetry = "none"
     # How many waves the mesh must resolve in one cell, along and across.
-    waves: tuple[int, int] = (1, 1)
+    waves: tuple[float, float] = (1, 1)
+    # Whether a mesh for that many follows the finest feature.
+    is_resolved: bool = True
+    # Whether the two sheets have the same slopes.
+    are_alike: bool = True
+    # Whether the walls would turn the mean flow aside, which the edges of a real plate prevent.
+    may_drift: bool = False
+
+    @cached_property
+    def periods(self) -> Array:
+        """The cell's two sides as rows of x and y: a rectangle's, unless a subclass skews it."""
+        return np.diag([self.length, self.width])
+
+    def take_cell(self, sheets: "Surface", scale: float = 1.0) -> None:
+        """Take over the periodic cell of other `sheets`, times `scale`, and what is known of it."""
+        self.length, self.width = sheets.length * scale, sheets.width * scale
+        self.periods, self.symmetry = sheets.periods * scale, sheets.symmetry
+        self.waves, self.is_resolved = sheets.waves, sheets.is_resolved
+        self.are_alike, self.may_drift = sheets.are_alike, sheets.may_drift
 
     @abstractmethod
     def lower(self, x: Array, y: Array) -> Array:
@@ -50,15 +72,21 @@ class Surface(ABC):
     def sample(self, count: int) -> tuple[Array, Array]:
         """Return x and y of a regular `count` by `count` grid over one cell."""
         steps = np.arange(count) / count
-        x, y = np.meshgrid(steps * self.length, steps * self.width, indexing="ij")
-        return x, y
+        first, second = np.meshgrid(steps, steps, indexing="ij")
+        (ax, ay), (bx, by) = self.periods
+        return first * ax + second * bx, first * ay + second * by
 
     def slope(self, count: int = 64) -> Array:
-        """Return the magnitude of the lower sheet's gradient at the points of `sample(count)`."""
+        """Return the slope at the points of `sample(count)`: of unlike sheets, the greater."""
+        lower = self.slope_of(self.lower, count)
+        return lower if self.are_alike else np.maximum(lower, self.slope_of(self.upper, count))
+
+    def slope_of(self, sheet: Callable[[Array, Array], Array], count: int) -> Array:
+        """Return the magnitude of one `sheet`'s gradient at the points of `sample(count)`."""
         x, y = self.sample(count)
         step = 1e-5
-        along = (self.lower(x + step, y) - self.lower(x - step, y)) / (2 * step)
-        across = (self.lower(x, y + step) - self.lower(x, y - step)) / (2 * step)
+        along = (sheet(x + step, y) - sheet(x - step, y)) / (2 * step)
+        across = (sheet(x, y + step) - sheet(x, y - step)) / (2 * step)
         return np.hypot(along, across)
 
     def enlargement(self) -> float:
@@ -70,17 +98,32 @@ class Surface(ABC):
         """Return the mean gap of the narrowest cross-section that the flow must pass."""
         return float(self.gap(*self.sample(64)).mean(axis=1).min())
 
+    def has_passage(self) -> bool:
+        """Return whether an open path leads from some point to the same one in the next cell."""
+        from scipy.ndimage import label
+
+        count = 64
+        regions = label(np.tile(self.gap(*self.sample(count)) > NARROWEST_THROAT, (4, 3)))[0]
+        here, ahead = (regions[i * count : (i + 1) * count, count : 2 * count] for i in (1, 2))
+        return bool(np.any((here == ahead) & (here > 0)))
+
 
 class SpacedSheets(Surface):
-    """The sheets of another surface, held further apart than their depth by spacers.
+    """The sheets of another surface, scaled to a mean gap that is not their depth.
 
-    `relative_depth` is the pressing depth over the mean gap. The spacers are not modelled.
+    `relative_depth` is the pressing depth over the mean gap. Spacers, which are not modelled, may
+    widen the gap. So may unlike sheets, whose upper one is on average `rise` depths higher.
     """
 
-    def __init__(self, sheets: Surface, relative_depth: float) -> None:
-        self.sheets, self.relative_depth = sheets, relative_depth
-        self.length, self.width = sheets.length * relative_depth, sheets.width * relative_depth
-        self.symmetry, self.waves = sheets.symmetry, sheets.waves
+    def __init__(self, sheets: Surface, relative_depth: float, rise: float = 0.0) -> None:
+        self.sheets, self.relative_depth, self.rise = sheets, relative_depth, rise
+        self.take_cell(sheets, relative_depth)
+
+    def walls(self, x: Array, y: Array) -> tuple[Array, Array]:
+        """Return the heights of the channel's two walls, in mean gaps."""
+        scale = self.relative_depth
+        floor, ceiling = self.sheets.walls(x / scale, y / scale)
+        return scale * floor, 1 + scale * (ceiling - 1 - self.rise)
 
     def lower(self, x: Array, y: Array) -> Array:
         """Return the height of the lower sheet, in mean gaps."""
@@ -90,7 +133,7 @@ class SpacedSheets(Surface):
     def upper(self, x: Array, y: Array) -> Array:
         """Return the height of the upper sheet, in mean gaps."""
         scale = self.relative_depth
-        return scale * self.sheets.upper(x / scale, y / scale)
+        return scale * (self.sheets.upper(x / scale, y / scale) - self.rise)
 
     def enlargement(self) -> float:
         """Return the sheets' own enlargement factor, which spacers do not change."""

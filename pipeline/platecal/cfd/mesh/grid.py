@@ -67,9 +67,10 @@ class Grid:
     def edges(self) -> tuple[tuple[float, float], tuple[float, float]]:
         """The two sides of the region in plan, along the first index and along the second."""
         if self.sides == "rhombus":
-            along, across = self.surface.length / 2, self.surface.width / 2
-            first, second = self.length / self.surface.length, self.width / across
-            return (first * along, -first * across), (second * along, second * across)
+            along, across = self.surface.periods
+            ax, ay = self.length / self.surface.length * (along - across) / 2
+            bx, by = self.width / self.surface.width * (along + across)
+            return (float(ax), float(ay)), (float(bx), float(by))
         return (self.length, 0.0), (0.0, self.width)
 
     def walls(self, margin: tuple[int, int] = (0, 0)) -> tuple[Array, Array]:

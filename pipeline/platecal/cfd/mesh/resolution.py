@@ -83,7 +83,7 @@ def plan_grid(
         ny = 2 * nx
     elif sides == "empty":
         # Two dimensions are cheap enough for more cells. A flat wall needs next to none along it.
-        nx = 4 if is_flat else 4 * round(max(16, 2.5 * length) * scale)
+        nx = 4 if is_flat else 4 * round(max(16, 2.5 * length, 6 * surface.waves[0]) * scale)
         # With still more layers, k-ε sheds rolls from a ridge and has no steady state to find.
         ny, layers = 1, (layers if model == "k-epsilon" and nx > 4 else 2 * layers)
     return Grid(

@@ -1,0 +1,1 @@
+"""Plates whose height is given by a formula."""
