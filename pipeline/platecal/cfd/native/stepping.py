@@ -52,6 +52,9 @@ class Clock:
     # The body force, which stands for the mean pressure gradient, and its slow part.
     force: float = 0.0
     settled_force: float = 0.0
+    # The same across the flow, where it keeps the walls from turning the mean flow aside.
+    cross_force: float = 0.0
+    settled_cross_force: float = 0.0
 
 
 class TimeStepper:
@@ -123,7 +126,7 @@ class TimeStepper:
                 geometry = (self._basis, self._reciprocal, self._subgrid_length)
                 wale_viscosity(metrics, flow.velocity, *geometry, self.eddy_viscosity)
         step = clock.step
-        self.momentum.uniform_source[:2] = clock.force * self._reciprocal[:, 0]
+        self.momentum.uniform_source[:2] = self._reciprocal @ [clock.force, clock.cross_force]
 
         def carry(fields: Transported) -> None:
             transport(metrics, fields, flow.fluxes, self.eddy_viscosity, np.float32(step))
@@ -136,8 +139,18 @@ class TimeStepper:
             raise SolverError(f"the flow diverged at t = {clock.time:.3g}")
         clock.settled_force += _INTEGRAL * shortfall / step
         clock.force = clock.settled_force + _PROPORTIONAL * shortfall / step
+        if self.grid.surface.may_drift:
+            drift = self.cross_flow_rate()
+            clock.settled_cross_force -= _INTEGRAL * drift / step
+            clock.cross_force = clock.settled_cross_force - _PROPORTIONAL * drift / step
         clock.time, clock.steps = clock.time + step, clock.steps + 1
         clock.step = min(self._longest_step(clock.courant_rate), _STEP_GROWTH * step)
+
+    def cross_flow_rate(self) -> float:
+        """The mean flow across the plate, over that along it."""
+        fluxes = self.flow.fluxes[:2, 1 : self.grid.shape[2] + 1]
+        along_sides = (fluxes @ self.metrics.interior).sum(axis=1)
+        return float(along_sides @ self._basis[:, 1]) / self._columns
 
     def heat_figures(self, number: int) -> Array:
         """Of one temperature, on the projected area: the heat held, T_bulk, and the wall's heat."""
@@ -166,7 +179,9 @@ class TimeStepper:
         """Go back to a copy of an earlier `state`."""
         for name, array in self._arrays().items():
             array[:] = state[name]
-        self.clock = Clock(**{name: np.asarray(state[name]).item() for name in asdict(self.clock)})
+        self.clock = Clock(
+            **{name: np.asarray(state[name]).item() for name in asdict(self.clock) if name in state}
+        )
 
     def _arrays(self) -> dict[str, Field]:
         state = self.flow._asdict() | {"eddy_viscosity": self.eddy_viscosity}
