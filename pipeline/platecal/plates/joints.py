@@ -20,8 +20,7 @@ class JoinedSheets(Surface):
 
     def __init__(self, sheets: Surface, diameter: float) -> None:
         self.sheets, self.diameter = sheets, diameter
-        self.length, self.width = sheets.length, sheets.width
-        self.symmetry, self.waves = sheets.symmetry, sheets.waves
+        self.take_cell(sheets)
         self.contacts = contact_points(sheets)
 
     def lower(self, x: Array, y: Array) -> Array:
@@ -40,10 +39,10 @@ class JoinedSheets(Surface):
         """Return the two walls of the channel, which meet half way within a joint."""
         floor, ceiling = self.sheets.walls(x, y)
         distance = np.full(np.shape(floor), np.inf)
-        for along, across in self.contacts:
-            dx = (x - along + self.length / 2) % self.length - self.length / 2
-            dy = (y - across + self.width / 2) % self.width - self.width / 2
-            distance = np.minimum(distance, np.hypot(dx, dy))
+        places, to_shares = np.stack(np.broadcast_arrays(x, y), -1), np.linalg.inv(self.periods)
+        for contact in self.contacts:
+            nearest = (((places - contact) @ to_shares + 0.5) % 1 - 0.5) @ self.periods
+            distance = np.minimum(distance, np.hypot(nearest[..., 0], nearest[..., 1]))
         opening = FILLET_SLOPE * np.maximum(distance - self.diameter / 2, 0)
         middle, half_gap = (floor + ceiling) / 2, np.minimum((ceiling - floor) / 2, opening)
         return middle - half_gap, middle + half_gap
@@ -64,4 +63,4 @@ def contact_points(sheets: Surface) -> Array:
         raise InputError(f"these sheets {how}, so they have no joints; remove `contact_diameter`")
     middles = np.array(ndimage.center_of_mass(overlap, patches, range(1, count + 1)))
     shares = middles.round(6) / _SAMPLES - 1
-    return shares[np.all((shares >= 0) & (shares < 1), axis=1)] * [sheets.length, sheets.width]
+    return shares[np.all((shares >= 0) & (shares < 1), axis=1)] @ sheets.periods
