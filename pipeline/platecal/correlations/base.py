@@ -228,6 +228,19 @@ class Correlation(ABC):
         known = {key: value for key, value in vars(channel).items() if value is not None}
         return {key: value for key, value in known.items() if key not in SHAPE_KEYS}
 
+    def with_parameters(self, values: Mapping[str, Any]) -> "Correlation":
+        """Return it with these shape parameters set: numbers in SI, or text with a unit."""
+        if values:
+            raise InputError(
+                f"{self.name} has no shape parameter {next(iter(values))!r}; only an entry from a "
+                "study with `vary`, or from `fit --param`, has such parameters"
+            )
+        return self
+
+    def for_shape(self, values: Mapping[str, Any]) -> "Correlation":
+        """Return it with any unset shape parameter taken from a plate's `values`, in SI."""
+        return self
+
     def power_laws(self, channel: Channel) -> list[tuple[float, Any]]:
         """Return the entries whose fitted laws, raised to these weights, multiply to its own."""
         return []
