@@ -1,15 +1,12 @@
-"""The atlas on plates that it never saw, and beside outside figures.
+"""The atlas beside outside figures, and at a high Prandtl number.
 
-    python benchmarks/atlas_validation.py [left-out] [published] [viscous] [unseen] [overview]
+    python benchmarks/atlas_validation.py [published] [viscous] [unseen] [overview]
 
-left-out: each plate is predicted by an atlas that was fitted without it. The hyperparameters of
-that atlas come from a fit without a fifth of the plates, that one among them.
 published: a figure and ratios. viscous: slow flow at high Pr.
 unseen: direct solves at Pr 400, which are stored. overview: the README's figure.
 """
 
 import sys
-from typing import NamedTuple
 
 import numpy as np
 from les_validation import zhu_haglind
@@ -17,18 +14,13 @@ from matplotlib import colormaps
 from solving import RESULTS, solved, table
 
 from platecal import evaluate
-from platecal.correlations.atlas.regression import AtlasRegression
-from platecal.correlations.atlas.stored import SCOPES, Atlas, SimulatedFlow
-from platecal.correlations.atlas.trend import Conditions
-from platecal.correlations.entries.laws import over_re
 from platecal.correlations.library import shipped_atlas
 from platecal.display import log_axes, style_axes
 from platecal.inputs.files import write_atomic
 from platecal.report.page import figure_png, new_figure
 from platecal.workflow.atlas.flow_list import PlateFlows
 
-FOLDS, DEPTH = 5, 0.003
-RANGES = {"10 to 99": (0, 99), "100 to 999": (100, 999), "1,000 to 10,000": (1000, 10_000)}
+DEPTH = 0.003
 # Most plates on the market have about this wavelength, in depths.
 USUAL_WAVELENGTH = 3.8
 UNSEEN = [
@@ -40,98 +32,6 @@ UNSEEN = [
     ("cupcake", None, 5.3, 50),
 ]
 COMPARED = ("martin", "kumar", "muley-manglik", "wanniarachchi")
-
-
-class LeftOut(NamedTuple):
-    """ln(predicted / simulated) of f and of Nu at each of the flow's Pr, with the 95 % bands."""
-
-    pattern: str
-    flow: SimulatedFlow
-    errors: np.ndarray
-    half_widths: np.ndarray
-
-
-def best_flows(atlas: Atlas, plate: tuple[float, float]) -> list[SimulatedFlow]:
-    """The plate's resolved flows, each on its finest mesh."""
-    own = [flow for flow in atlas.flows if flow.plate == plate and flow.is_resolved]
-    ordered = sorted(own, key=lambda flow: -flow.mesh_error)
-    return list({(flow.re, tuple(flow.prandtl)): flow for flow in ordered}.values())
-
-
-def leave_out(atlas: Atlas, plate: tuple[float, float], hyperparameters: dict) -> list[LeftOut]:
-    others = [flow for flow in atlas.flows if flow.plate != plate]
-    regression, rows = AtlasRegression(atlas.scope, others, hyperparameters), []
-    for flow in best_flows(atlas, plate):
-        at = Conditions.of(atlas.scope, [flow])
-        predicted = np.append(regression.ln_friction(at), regression.ln_nusselt(at, flow.prandtl))
-        widths = {name: regression.half_width(name, at)[0] for name in regression.processes}
-        for name in ("friction", "nusselt"):
-            unseen = [over_re(flow.re, each.re, getattr(each, name)) for each in atlas.errors]
-            widths[name] = np.linalg.norm([widths[name], *unseen])
-        heat = np.hypot(widths["nusselt"], widths["exponent"] * np.log(np.divide(flow.prandtl, 5)))
-        errors = predicted - np.log([flow.f_darcy, *flow.nusselt])
-        rows.append(LeftOut(atlas.name, flow, errors, np.append(widths["friction"], heat)))
-    return rows
-
-
-def leave_plates_out(atlas: Atlas) -> list[LeftOut]:
-    plates, rows = sorted({flow.plate for flow in atlas.flows}), []
-    for fold in (plates[start::FOLDS] for start in range(FOLDS)):
-        training = [flow for flow in atlas.flows if flow.plate not in fold]
-        hyperparameters = AtlasRegression(atlas.scope, training).hyperparameters
-        rows += [row for plate in fold for row in leave_out(atlas, plate, hyperparameters)]
-    return rows
-
-
-def summary(rows: list[LeftOut]) -> list[str]:
-    cells = [str(len(rows))]
-    for part, limit in (slice(1, None), 10), (slice(0, 1), 20):
-        errors = np.concatenate([row.errors[part] for row in rows])
-        widths = np.concatenate([row.half_widths[part] for row in rows])
-        sizes = 100 * np.abs(np.expm1(errors))
-        cells += [f"{sizes.mean():.1f} / {sizes.max():.0f}", f"{100 * np.mean(sizes <= limit):.0f}"]
-        cells += [f"{100 * np.median(widths):.0f} / {100 * widths.max():.0f}"]
-        cells += [f"{100 * np.mean(np.abs(errors) <= widths):.0f}"]
-    return cells
-
-
-def is_interior(row: LeftOut) -> bool:
-    """Whether other plates surround this one, so that leaving it out is no extrapolation."""
-    scope = SCOPES[row.pattern]
-    limits = scope.angles or (0, 90), scope.wavelengths
-    return all(low < x < high for x, (low, high) in zip(row.flow.plate, limits, strict=True))
-
-
-def report(rows: list[LeftOut]) -> str:
-    lines = []
-    for label, (low, high) in reversed(RANGES.items()):
-        for pattern in SCOPES:
-            for place, inside in ("inside", True), ("on the rim", False):
-                own = [r for r in rows if r.pattern == pattern and is_interior(r) == inside]
-                if own := [row for row in own if low <= row.flow.re <= high]:
-                    lines.append([label, f"{pattern}, {place}", *summary(own)])
-    each = ["{}: mean / largest", "Within {} %", "Band: median / largest", "Covered"]
-    header = [each[0].format("Nu"), each[1].format(10), *each[2:]]
-    header += [each[0].format("f"), each[1].format(20), *each[2:]]
-    text = table(["Re", "Plate left out", "Flows", *header], lines)
-    text += "\nFrom Re 1,000, beyond 10 % in Nu or 20 % in f:\n"
-    for row in (row for row in rows if row.flow.re >= 1000):
-        errors = np.expm1(row.errors)
-        if abs(errors[0]) > 0.2 or np.abs(errors[1:]).max() > 0.1:
-            text += f"{row.pattern} {row.flow.plate}, Re {row.flow.re:g}: {errors.round(2)}\n"
-    viscous = [row for row in rows if row.flow.mesh_error == 0 and 1000 in row.flow.prandtl]
-    for pattern in SCOPES:
-        own = [row.errors[-2:] for row in viscous if row.pattern == pattern and is_interior(row)]
-        sizes = 100 * np.abs(np.expm1(own))
-        text += (
-            f"\nSteady flows inside, at Pr 150 and 1,000, {pattern}: {sizes.mean():.1f} % on "
-            f"average, {sizes.max():.0f} % at most, {np.mean(sizes <= 10):.0%} within 10 %"
-        )
-    return text
-
-
-def left_out() -> str:
-    return report([row for pattern in SCOPES for row in leave_plates_out(shipped_atlas(pattern))])
 
 
 def values(name: str, re, pr, angle: float, wavelength: float, **keys):
@@ -209,9 +109,11 @@ def overview() -> str:
     """The README's picture: three chevrons, and the flows that were simulated through them."""
     figure, re, atlas = new_figure(10, 3.7), np.geomspace(10, 10_000, 91), shipped_atlas("chevron")
     panels = figure.subplots(1, 2)
-    for colour, plate in zip(("C0", "C1", "C2"), ((60, 3), (45, 4), (27, 3.8)), strict=True):
+    for colour, plate in zip(("C0", "C1", "C2"), ((60, 3), (45, 3), (30, 3)), strict=True):
         found = values("chevron", re, 5, *plate, width=1000)[0]
-        flows = best_flows(atlas, plate)
+        flows = [
+            flow for flow in atlas.flows if flow.shape == (*plate, None, None) and flow.sets_level
+        ]
         simulated = [(flow.nusselt[flow.prandtl.index(5)], flow.f_darcy) for flow in flows]
         for ax, key, points in zip(panels, ("Nu", "f_darcy"), np.transpose(simulated), strict=True):
             ax.fill_between(re, *getattr(found, f"{key}_band"), color=colour, alpha=0.2, lw=0)
@@ -249,7 +151,7 @@ def viscous() -> str:
 
 
 if __name__ == "__main__":
-    everything = left_out, published, viscous, unseen, overview
+    everything = published, viscous, unseen, overview
     parts = {part.__name__.replace("_", "-"): part for part in everything}
     for name in sys.argv[1:] or parts:
         print(f"{name}\n\n{parts[name]()}\n")

@@ -26,9 +26,10 @@ ORDERS = (1, 2)
 
 
 def atlas_les() -> list[CellResult]:
-    """Every LES of the atlas whose mesh bias has set in, on whichever mesh."""
+    """Each of OpenFOAM's LES in the atlas whose mesh bias has set in, on whichever mesh."""
     points = listed_points(shipped_flow_list())
-    wanted = [p for p in points if p.model == "les" and p.re >= openfoam_bias.ONSET_RE[1]]
+    own = [point for point in points if (point.solver, point.model) == ("openfoam", "les")]
+    wanted = [point for point in own if point.re >= openfoam_bias.ONSET_RE[1]]
     results = [stored(point, FOLDER) for point in wanted]
     return [result for result in results if result and result.usable]
 

@@ -58,5 +58,5 @@ def table(header: list[str], rows: list[list[object]]) -> str:
 
 
 def stored(point: CellPoint, out: Path) -> CellResult | None:
-    """The point's result, if it is the library's or the atlas's, or has been solved into `out`."""
-    return stored_result(point, [RESULTS.root, RESULTS.root / "atlas", out])
+    """The point's result, if it is shipped for the library or the atlas, or is in `out`."""
+    return stored_result(point, [RESULTS.root, RESULTS.root / "atlas", RESULTS.root / "les", out])

@@ -179,3 +179,10 @@ flows:
   - {pattern: cupcake, wavelength: 10, model: laminar, re: [120, 280]}
   - {pattern: cupcake, wavelength: 10, model: les, re: [550, 2000]}
   - {pattern: cupcake, wavelength: 10, model: k-epsilon, re: [2000, 12000, 40000]}
+  - {pattern: chevron, angle: 25, wavelength: 3, model: les, re: [500, 1000, 3200, 5000]}
+  - {pattern: chevron, angle: 30, wavelength: 3, model: les, re: [500, 1000, 3200, 10000]}
+  - {pattern: chevron, angle: 45, wavelength: 3, model: les, re: [500, 1000, 3200, 10000]}
+  - {pattern: chevron, angle: 60, wavelength: 3, model: les, re: [500, 1000, 3200, 10000]}
+  - {pattern: chevron, angle: 65, wavelength: 3, model: les, re: [500, 1000, 3200, 10000]}
+  - {pattern: washboard, wavelength: 6, model: les, re: [500, 1000, 3200, 5000, 10000]}
+  - {pattern: cupcake, wavelength: 6, model: les, re: [500, 1000, 3200, 7000]}

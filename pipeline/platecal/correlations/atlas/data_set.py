@@ -3,7 +3,7 @@
 from typing import Any
 
 from platecal.correlations.atlas.shapes import enlargement_of
-from platecal.correlations.atlas.stored import Atlas, SimulatedFlow
+from platecal.correlations.atlas.stored import Atlas
 
 
 def flow_rows(atlas: Atlas) -> list[dict[str, Any]]:
@@ -29,14 +29,9 @@ def flow_rows(atlas: Atlas) -> list[dict[str, Any]]:
             "Nu_standard_error": error,
             "f_standard_error": flow.f_error,
             "model": flow.model,
-            "role": _role(flow),
+            "role": "level" if flow.sets_level else "trend",
             "point": flow.key,
         }
         for flow in flows
         for pr, nusselt, error in zip(flow.prandtl, flow.nusselt, flow.nusselt_error, strict=True)
     ]
-
-
-def _role(flow: SimulatedFlow) -> str:
-    """k-ε and OpenFOAM's LES are biased, so the atlas takes only their trend."""
-    return "trend" if flow.model == "k-epsilon" or flow.mesh_error else "level"

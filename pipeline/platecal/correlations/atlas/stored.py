@@ -111,6 +111,11 @@ class SimulatedFlow(_WithShapes):
         """Whether it is a point's best answer, and owes nothing to k-ε."""
         return self.is_finest and self.model != "k-epsilon"
 
+    @property
+    def sets_level(self) -> bool:
+        """k-ε and OpenFOAM's LES are biased, so that the atlas takes only their trend."""
+        return self.is_resolved and not self.mesh_error
+
 
 class EdgeEffect(Stored):
     """A plate's Nu or f over the cell's is 1 + c · wavelength / width. Each c is a spline."""

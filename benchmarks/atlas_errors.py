@@ -1,0 +1,139 @@
+"""The atlas's errors on plates that it never saw.
+
+    python benchmarks/atlas_errors.py [unseen] [left-out] [--solve]
+
+unseen: the shipped atlas against the flows of cases/atlas/unseen.yaml, and against the finer solves
+of `unseen_plates.py` that lie in its range. `--solve` first solves what is missing of the former.
+left-out: each tenth of the plates is predicted by an atlas that was fitted without it, with the
+shipped hyperparameters. Every reference is extrapolated in the cell size, as the atlas's flows are.
+"""
+
+import argparse
+from typing import NamedTuple
+
+import numpy as np
+import unseen_plates
+from solving import RESULTS, percent, stored, table
+
+from platecal.correlations.atlas.correlation import AtlasCorrelation
+from platecal.correlations.atlas.regression import AtlasRegression
+from platecal.correlations.atlas.stored import SCOPES, Atlas, SimulatedFlow
+from platecal.correlations.atlas.summary import channel_of_flow
+from platecal.correlations.atlas.trend import Conditions
+from platecal.correlations.entries.laws import over_re
+from platecal.correlations.library import shipped_atlas
+from platecal.inputs.data import data_folder
+from platecal.workflow.atlas.flow_list import listed_points
+from platecal.workflow.atlas.observations import flows_of, reason_to_leave_out
+from platecal.workflow.atlas.solving import label, solve_points
+from platecal.workflow.study import load_study
+
+FOLDS = 10
+UNSEEN_LIST, UNSEEN = data_folder("cases") / "atlas" / "unseen.yaml", RESULTS.root / "atlas/unseen"
+RANGES = {"1,000 to 10,000": (1000, 10_000), "100 to 999": (100, 999), "under 100": (0, 99)}
+QUANTITIES = ("nusselt", "friction")
+
+
+class Judged(NamedTuple):
+    """ln(atlas / simulated) of Nu at Pr 5 and of f, with the 95 % half-widths."""
+
+    pattern: str
+    flow: SimulatedFlow
+    errors: np.ndarray
+    half_widths: np.ndarray
+
+
+def simulated(flow: SimulatedFlow) -> np.ndarray:
+    return np.log([flow.nusselt[flow.prandtl.index(5)], flow.f_darcy])
+
+
+def judge(pattern: str, flow: SimulatedFlow) -> Judged:
+    atlas, channel = (
+        AtlasCorrelation(shipped_atlas(pattern)),
+        channel_of_flow(flow, SCOPES[pattern]),
+    )
+    values = np.log([atlas.nusselt(flow.re, 5, channel), atlas.friction(flow.re, channel)])
+    widths = [atlas.half_width(name, flow.re, 5, channel) for name in QUANTITIES]
+    return Judged(pattern, flow, values - simulated(flow), np.array(widths))
+
+
+def leave_plates_out(atlas: Atlas, folds: int = FOLDS) -> list[Judged]:
+    """Only flows that set the atlas's level are judged, but a plate is left out with all of its."""
+    shapes, rows = list(dict.fromkeys(flow.shape for flow in atlas.flows)), []
+    for fold in (set(shapes[start::folds]) for start in range(folds)):
+        training = [flow for flow in atlas.flows if flow.shape not in fold]
+        regression = AtlasRegression(atlas.scope, training, atlas.hyperparameters)
+        own = [f for f in atlas.flows if f.shape in fold and f.sets_level and 5 in f.prandtl]
+        if not own:
+            continue
+        at, re = Conditions.of(atlas.scope, own), np.array([flow.re for flow in own])
+        values = np.c_[regression.ln_nusselt(at, [5]), regression.ln_friction(at)]
+        widths = []
+        for name in QUANTITIES:
+            shared = [over_re(re, each.re, getattr(each, name)) for each in atlas.errors]
+            widths.append(np.linalg.norm([regression.half_width(name, at), *shared], axis=0))
+        rows += [
+            Judged(atlas.name, flow, value - simulated(flow), width)
+            for flow, value, width in zip(own, values, np.transpose(widths), strict=True)
+        ]
+    return rows
+
+
+def summary(rows: list[Judged]) -> str:
+    lines = []
+    for name, (low, high) in RANGES.items():
+        for pattern in SCOPES:
+            if own := [r for r in rows if r.pattern == pattern and low <= r.flow.re <= high]:
+                errors, widths = np.array([(r.errors, r.half_widths) for r in own]).transpose(
+                    1, 2, 0
+                )
+                lines.append([name, pattern, len(own)])
+                for error, width in zip(errors, widths, strict=True):
+                    sizes = 100 * np.abs(np.expm1(error))
+                    lines[-1] += [f"{sizes.mean():.1f} / {sizes.max():.0f}"]
+                    lines[-1] += [f"{100 * np.median(width):.0f}", np.sum(np.abs(error) <= width)]
+    each = ["Median band", "Covered"]
+    return table(["Re", "Pattern", "Flows", "Nu: mean / largest", *each, "f", *each], lines)
+
+
+def unseen() -> str:
+    others = unseen_plates.references(load_study(unseen_plates.STUDY).plates)
+    sets = {
+        "The twelve plates": [stored(point, UNSEEN) for point in listed_points(UNSEEN_LIST)],
+        "Those of unseen_plates.py": [stored(point, unseen_plates.FOLDER) for _, point in others],
+    }
+    text = ""
+    for name, results in sets.items():
+        lines, rows = [], []
+        for result in filter(None, results):
+            scope = SCOPES.get(result.point.plate.pattern)
+            if scope and not reason_to_leave_out(result, scope):
+                (flow,) = flows_of(result)
+                rows.append(row := judge(scope.pattern, flow))
+                lines.append([label(result.point), result.point.mesh])
+                for error, width in zip(row.errors, row.half_widths, strict=True):
+                    lines[-1] += [percent(np.expm1(error), 1), f"{100 * width:.0f}"]
+        text += f"{name}: {len(rows)} of {len(results)} flows\n\n"
+        text += table(["Flow", "Mesh", "Nu", "Band", "f", "Band"], lines) + f"\n{summary(rows)}\n"
+    return text
+
+
+def left_out() -> str:
+    return summary([row for pattern in SCOPES for row in leave_plates_out(shipped_atlas(pattern))])
+
+
+def main() -> None:
+    parts = {"unseen": unseen, "left-out": left_out}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*")
+    parser.add_argument("--solve", action="store_true")
+    options = parser.parse_args()
+    if options.solve:
+        missing = [point for point in listed_points(UNSEEN_LIST) if not stored(point, UNSEEN)]
+        solve_points(missing, UNSEEN, None, print)
+    for name in options.parts or parts:
+        print(f"{name}\n\n{parts[name]()}")
+
+
+if __name__ == "__main__":
+    main()
