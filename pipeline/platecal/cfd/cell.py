@@ -2,9 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from platecal.cfd.mesh.grid import Grid
 from platecal.cfd.mesh.interpolate import transferred
@@ -12,6 +12,20 @@ from platecal.cfd.records import CellPoint, CellResult, Level
 from platecal.plates.surface import Array
 
 Fields = dict[str, Array]
+
+
+class TimeHistory(NamedTuple):
+    """f and Nu on one `mesh`, as means over the short interval that ends at each `time`.
+
+    Times are in mean gaps travelled, b/U. `nusselt` is [time, Prandtl number].
+    """
+
+    mesh: str
+    time: Array
+    f_darcy: Array
+    nusselt: Array
+    # The end of the spin-up.
+    averaged_from: float
 
 
 @dataclass(frozen=True)
@@ -23,6 +37,11 @@ class CellSolution:
     fields: Fields
     # The temperature above the wall's, for each Prandtl number.
     excess: list[Array]
+    # Of an unsteady native solve: the mean in time of `U`, `p` and `excess`, the RMS of their
+    # fluctuations, and the history of each mesh up to this one.
+    mean: Fields = field(default_factory=dict)
+    rms: Fields = field(default_factory=dict)
+    histories: tuple[TimeHistory, ...] = ()
 
     def with_figures(self, **figures: Any) -> "CellSolution":
         """A copy with some entries of its `Level` replaced."""
@@ -30,8 +49,8 @@ class CellSolution:
 
     def start_for(self, grid: Grid) -> tuple[Fields, list[Array]]:
         """The flow fields and excess temperatures, interpolated onto another grid."""
-        fields = {name: transferred(field, self.grid, grid) for name, field in self.fields.items()}
-        return fields, [transferred(field, self.grid, grid) for field in self.excess]
+        fields = {name: transferred(each, self.grid, grid) for name, each in self.fields.items()}
+        return fields, [transferred(each, self.grid, grid) for each in self.excess]
 
 
 Outcome = tuple[CellResult, CellSolution | None]

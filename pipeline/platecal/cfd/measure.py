@@ -14,6 +14,15 @@ def viscosity(grid: Grid, re: float) -> float:
     return diameter(grid) / re
 
 
+def reference_viscosity(consistency: float, flow_index: float, speed: float, dh: float) -> float:
+    """A power-law fluid's viscosity in Re and Pr, which gives a flat channel f·Re = 96.
+
+    It is Kozicki's for a slit, K ((2n + 1) / 3n)^n (12 U / Dh)^(n - 1), in any consistent units.
+    """
+    n = flow_index
+    return float(consistency * ((2 * n + 1) / (3 * n)) ** n * (12 * speed / dh) ** (n - 1))
+
+
 def diameter(grid: Grid) -> float:
     """The hydraulic diameter, in mean gaps."""
     return 2 / grid.enlargement
@@ -42,6 +51,11 @@ def wall_heat_share(grid: Grid, re: float, pr: float, excess: Array) -> float:
     """The heat conducted into the walls, over that imposed by the periodic temperature jump."""
     heat = wall_heat_flux(grid, re, pr, excess) * wall_faces(grid.nodes)[0]
     return float(heat.sum()) / (grid.length * grid.width)
+
+
+def wall_shear_rate(nodes: Array, velocity: Array) -> Array:
+    """The size of the velocity's gradient on each wall face, as [along, across, wall]."""
+    return np.linalg.norm(velocity[:, :, [0, -1]], axis=-1) / wall_faces(nodes)[1]
 
 
 def y_plus(nodes: Array, kinematic_viscosity: float, velocity: Array) -> tuple[float, float]:

@@ -2,14 +2,15 @@
 
 import hashlib
 import json
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, model_validator
 
 from platecal.cfd.mesh.grid import Grid
 from platecal.cfd.mesh.layered import LayeredGrid, plan_layered_grid
 from platecal.cfd.mesh.resolution import Extent, plan_grid
+from platecal.core.errors import InputError
 from platecal.plates.plate import Plate
 from platecal.plates.surface import Array
 
@@ -23,12 +24,23 @@ PROGRESS_FILE = "progress.txt"
 ALWAYS_STEADY = 60.0
 # Below this, one cell of a pattern suppresses the longer waves that keep the flow unsteady.
 ONE_PERIOD_FROM = 1500.0
+FLOW_INDEX_LIMITS = (0.2, 1.5)
 
 SolverName = Literal["openfoam", "native"]
-FlowModel = Literal["k-epsilon", "laminar", "les"]
+FlowModel = Literal["k-epsilon", "k-omega-sst", "realizable-k-epsilon", "laminar", "les"]
+WallCondition = Literal["uniform-flux", "uniform-temperature"]
 NearWall = Literal["two-layer", "none"]
 MeshLevel = Literal["coarse", "medium", "fine"]
 Status = Literal["converged", "averaged", "failed"]
+
+# The Reynolds-averaged models, with their names in the literature.
+RANS_MODELS = {
+    "k-epsilon": "Launder-Sharma k-epsilon",
+    "k-omega-sst": "k-omega SST",
+    "realizable-k-epsilon": "realizable k-epsilon",
+}
+# Those whose eddy diffusivity `near_wall` limits. k-ω SST has a limiter of its own.
+K_EPSILON_MODELS = ("k-epsilon", "realizable-k-epsilon")
 
 _MESH_LEVELS = ("draft", "coarse", "medium", "fine")
 # The wall spacing follows the class of the highest Prandtl number, not the number itself.
@@ -73,6 +85,23 @@ class CellPoint(Record):
     seed: int = 0
     periods: int | None = None
     layer_scale: float = 1.0
+    wall_condition: WallCondition = "uniform-flux"
+    # Of a power-law fluid. Re and Pr are then on `measure.reference_viscosity`.
+    flow_index: float = 1.0
+
+    @model_validator(mode="after")
+    def _check_flow_index(self) -> Self:
+        if self.flow_index == 1:
+            return self
+        lowest, highest = FLOW_INDEX_LIMITS
+        if not lowest <= self.flow_index <= highest:
+            raise InputError(f"`flow_index` must be from {lowest} to {highest}")
+        if (self.solver, self.model) != ("native", "laminar") or self.may_have_eddies:
+            raise InputError(
+                "a `flow_index` other than 1 needs `solver: native`, `model: laminar` and, on a "
+                f"patterned plate, Re up to {ALWAYS_STEADY:g}"
+            )
+        return self
 
     @property
     def key(self) -> str:
@@ -131,7 +160,8 @@ class CellPoint(Record):
             extent=extent,
             strip_periods=self.strip_periods,
             floor=self.floor,
-            model=model,
+            # The RANS models share one grid, so that they can be compared.
+            model="k-epsilon" if model in RANS_MODELS else model,
         )
 
     def _prandtl_limit(self) -> float:

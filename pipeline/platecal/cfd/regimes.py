@@ -1,6 +1,6 @@
-"""Which flow model applies at which Reynolds number."""
+"""Which flow model applies at which Reynolds number. Every RANS model has the ranges of k-ε."""
 
-from platecal.cfd.records import ALWAYS_STEADY, CellPoint, FlowModel
+from platecal.cfd.records import ALWAYS_STEADY, RANS_MODELS, CellPoint, FlowModel
 from platecal.plates.plate import Plate
 
 # Above this, a steady laminar solution is an artefact in any channel.
@@ -21,14 +21,14 @@ AFFORDABLE_NATIVE_LES = 20_000.0
 def first_model(point: CellPoint) -> FlowModel:
     """The model to try first: laminar where k-ε could find no turbulence."""
     laminar_up_to = 2000 if point.plate.pattern == "flat" else LAMINAR_UP_TO
-    return "laminar" if point.model == "k-epsilon" and point.re <= laminar_up_to else point.model
+    return "laminar" if point.model in RANS_MODELS and point.re <= laminar_up_to else point.model
 
 
 def model_in_time(point: CellPoint, steady: FlowModel) -> FlowModel:
     """The model for a flow that has no stable steady solution with the model `steady`."""
-    if steady == "k-epsilon":
+    if steady in RANS_MODELS:
         return "les" if _is_default_cell(point) and point.re <= _AFFORDABLE_LES else steady
-    return "les" if first_model(point) == "k-epsilon" else steady
+    return "les" if first_model(point) in RANS_MODELS else steady
 
 
 def falls_back_on_native(point: CellPoint) -> bool:
@@ -43,14 +43,14 @@ def transitional_below(plate: Plate) -> float:
 
 def is_transitional(point: CellPoint) -> bool:
     """Whether a point that asks for k-ε is better served by an LES."""
-    in_range = first_model(point) == "k-epsilon" and point.re < transitional_below(point.plate)
+    in_range = first_model(point) in RANS_MODELS and point.re < transitional_below(point.plate)
     return in_range and _is_default_cell(point)
 
 
 def _is_default_cell(point: CellPoint) -> bool:
     """`near_wall: none` asks for the plain model, and a strip must be solved as its cell is."""
     is_patterned_cell = point.extent == "aligned" and point.plate.pattern != "flat"
-    return is_patterned_cell and point.near_wall == "two-layer"
+    return is_patterned_cell and (point.near_wall == "two-layer" or point.model == "k-omega-sst")
 
 
 def may_lack_turbulence(point: CellPoint) -> bool:

@@ -4,16 +4,13 @@ Importing this loads neither solver.
 """
 
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from platecal.cfd.cell import CellSolver
 from platecal.cfd.errors import NoSteadyState
+from platecal.cfd.fields.stored import save_fields
 from platecal.cfd.native.interface import NativeSolver
 from platecal.cfd.openfoam.interface import OpenFoamSolver
 from platecal.cfd.records import CellPoint, CellResult, SolverName
-from platecal.inputs.files import write_atomic
 
 SOLVERS: dict[SolverName, CellSolver] = {"openfoam": OpenFoamSolver(), "native": NativeSolver()}
 
@@ -24,14 +21,12 @@ def mesh_cell(point: CellPoint, folder: Path) -> None:
 
 
 def solve_cell(point: CellPoint, folder: Path, fields: Path, cores: int = 1) -> CellResult:
-    """Solve, and leave the last fields in `fields` for the pictures."""
+    """Solve, and leave the fields and the time histories in the file `fields`."""
     try:
         result, solution = SOLVERS[point.solver].solve(point, folder, cores)
     except NoSteadyState as reason:
         result, solution = SOLVERS["native"].solve(point.as_native("les"), folder, cores)
         result = result.model_copy(update={"point": point, "notes": (*reason.args, *result.notes)})
     if solution is not None:
-        kept = solution.fields | {"excess": np.stack(solution.excess)}
-        arrays: Any = {name: kept[name].astype(np.float32) for name in ("U", "p", "excess")}
-        write_atomic(fields, lambda file: np.savez(file, **arrays))
+        save_fields(solution, fields)
     return result

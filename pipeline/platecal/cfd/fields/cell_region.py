@@ -5,13 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
+from platecal.cfd.cell import Fields
 from platecal.cfd.fields.region import ChannelField, Region
+from platecal.cfd.fields.stored import load_fields
+from platecal.cfd.measure import bulk_excess, reference_viscosity, wall_shear_rate
 from platecal.cfd.mesh.grid import Grid, wall_faces
 from platecal.cfd.mesh.interpolate import transferred
 from platecal.cfd.records import CellResult
 from platecal.cfd.solvers import SOLVERS
 from platecal.fluids.properties import Properties
-from platecal.plates.surface import Array
 
 
 def nearest_prandtl(result: CellResult, fluid: Properties) -> float:
@@ -22,49 +24,74 @@ def nearest_prandtl(result: CellResult, fluid: Properties) -> float:
 def cell_region(
     result: CellResult, fields: Path, fluid: Properties, *, core: float, wall: float
 ) -> Region:
-    """The developed flow, its temperature scaled to run from `core` to `wall`, in K."""
-    point, answer = result.point, result.answer
-    in_time = answer.averaged_time is not None
-    grid = SOLVERS[result.solver].grid(point, answer)
-    pr = nearest_prandtl(result, fluid)
-    with np.load(fields) as stored:
-        velocity, pressure = stored["U"].astype(float), stored["p"].astype(float)
-        excess = stored["excess"][point.prandtl.index(pr)].astype(float)
-    if pressure.shape != grid.shape:
-        raise ValueError(f"{fields.name} holds {pressure.shape} cells, not {grid.shape}")
+    """The developed flow, its temperature scaled to run from `core` to `wall`, in K.
 
-    gap = point.plate.gap
-    speed = point.re * fluid.viscosity / (fluid.density * point.plate.hydraulic_diameter)
-    head = fluid.density * speed**2
-    gradient = -answer.f_darcy * gap / (2 * point.plate.hydraulic_diameter)
-    excess /= np.average(excess, weights=velocity[..., 0] * grid.volumes)
-    wall_slope = excess[:, :, [0, -1]] / wall_faces(grid.nodes)[1]
+    An unsteady flow is given by its mean in time, or by its last instant if no mean was stored.
+    """
+    point, answer = result.point, result.answer
+    grid = SOLVERS[result.solver].grid(point, answer)
+    number = point.prandtl.index(nearest_prandtl(result, fluid))
+    stored = {
+        name: values[number] if name.startswith("excess") else values
+        for name, values in load_fields(fields).items()
+    }
+    if stored["p"].shape != grid.shape:
+        raise ValueError(f"{fields.name} holds {stored['p'].shape} cells, not {grid.shape}")
+    has_mean = "U_mean" in stored
+    shown = {name: stored[name + "_mean" * has_mean] for name in ("U", "p", "excess")}
+    bulk = bulk_excess(grid, shown["U"], shown["excess"])
+    if has_mean:
+        # The solver holds the bulk temperature, fluctuations and all, at 1.
+        bulk = 1.0
+        shown |= {name: stored[name] for name in ("U_rms", "p_rms", "excess_rms")}
+        shown |= {"U_instant": stored["U"], "excess_instant": stored["excess"]}
+    on_walls = {
+        "slope": shown["excess"][:, :, [0, -1]] / (bulk * wall_faces(grid.nodes)[1]),
+        "shear_rate": wall_shear_rate(grid.nodes, shown["U"]),
+    }
     if grid.sides == "rhombus":
-        grid, velocity, pressure, excess, wall_slope = _on_rectangular_grid(
-            grid, velocity, pressure, excess, wall_slope
-        )
-    pressure += gradient * grid.centres[..., 0] - np.average(pressure, weights=grid.volumes)
+        grid, shown, on_walls = _on_rectangular_grid(grid, shown, on_walls)
+
+    gap, diameter = point.plate.gap, point.plate.hydraulic_diameter
+    speed = point.re * fluid.viscosity / (fluid.density * diameter)
+    head, kelvin = fluid.density * speed**2, (core - wall) / shown["excess"].max()
+    gradient = -answer.f_darcy * gap / (2 * diameter)
+    datum = np.average(shown["p"], weights=grid.volumes)
+    consistency = fluid.viscosity / reference_viscosity(1, point.flow_index, speed, diameter)
+    unsteady = {}
+    if has_mean:
+        unsteady = {
+            "U_rms_m_s": shown["U_rms"] * speed,
+            "p_rms_Pa": shown["p_rms"] * head,
+            "T_rms_K": shown["excess_rms"] * abs(kelvin),
+            "U_instant_m_s": shown["U_instant"] * speed,
+            "T_instant_K": wall + shown["excess_instant"] * kelvin,
+        }
     channel = ChannelField(
         name="fluid",
         nodes=grid.nodes * gap,
-        velocity=velocity * speed,
-        pressure=pressure * head,
+        velocity=shown["U"] * speed,
+        pressure=(shown["p"] + gradient * grid.centres[..., 0] - datum) * head,
         pressure_gradient=gradient * head / gap,
-        temperature=wall + (core - wall) * excess / excess.max(),
-        wall_h=wall_slope * fluid.conductivity / gap,
+        temperature=wall + shown["excess"] * kelvin,
+        wall_h=on_walls["slope"] * fluid.conductivity / gap,
+        wall_nusselt=on_walls["slope"] * diameter / gap,
+        wall_shear=consistency * (on_walls["shear_rate"] * speed / gap) ** point.flow_index,
+        unsteady=unsteady,
     )
-    return Region(channels=(channel,), sides=grid.sides, periodic=True, instantaneous=in_time)
+    is_instant = answer.averaged_time is not None and not has_mean
+    return Region(channels=(channel,), sides=grid.sides, periodic=True, instantaneous=is_instant)
 
 
 def _on_rectangular_grid(
-    rhombus: Grid, velocity: Array, pressure: Array, excess: Array, on_walls: Array
-) -> tuple[Grid, Array, Array, Array, Array]:
+    rhombus: Grid, in_cells: Fields, on_walls: Fields
+) -> tuple[Grid, Fields, Fields]:
     """Interpolated onto rows along the flow, with twice the cells so that little is smoothed."""
     along, across, layers = rhombus.shape
     grid = replace(rhombus, sides="shifted", shape=(2 * along, across, layers))
-    on_walls = np.broadcast_to(on_walls[:, :, None], (*rhombus.shape, 2))
-    velocity, pressure, excess, on_walls = (
-        transferred(field, rhombus, grid) for field in (velocity, pressure, excess, on_walls)
-    )
-    velocity *= grid.mean_velocity / np.average(velocity[..., 0], weights=grid.volumes)
-    return grid, velocity, pressure, excess, on_walls[:, :, 0]
+    in_cells = {name: transferred(values, rhombus, grid) for name, values in in_cells.items()}
+    in_cells["U"] *= grid.mean_velocity / np.average(in_cells["U"][..., 0], weights=grid.volumes)
+    # Each wall is interpolated as a grid of two layers.
+    source, target = (replace(each, shape=(*each.shape[:2], 2)) for each in (rhombus, grid))
+    on_walls = {name: transferred(values, source, target) for name, values in on_walls.items()}
+    return grid, in_cells, on_walls

@@ -4,7 +4,7 @@ Arrays are indexed [along, across, layer], as in a Grid. Columns of nodes are ve
 spaced, and x and y start from 0.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -36,6 +36,12 @@ class ChannelField:
     wall_h: Array
     # In a periodic region, the mean dp/dx that `pressure` includes. The rest of it repeats.
     pressure_gradient: float = 0.0
+    # Of a periodic cell, on the faces of `wall_h`: Nu on Dh, and the shear stress in Pa.
+    wall_nusselt: Array | None = None
+    wall_shear: Array | None = None
+    # Beside the means of an unsteady flow, its RMS fluctuations and its last instant. The names
+    # carry the unit, as in `U_rms_m_s`.
+    unsteady: dict[str, Array] = field(default_factory=dict)
 
     @property
     def length(self) -> float:
@@ -118,6 +124,9 @@ class _Tiling:
             pressure=self.cells(channel.pressure - before) + after,
             temperature=self.cells(channel.temperature),
             wall_h=self.cells(channel.wall_h),
+            wall_nusselt=None if channel.wall_nusselt is None else self.cells(channel.wall_nusselt),
+            wall_shear=None if channel.wall_shear is None else self.cells(channel.wall_shear),
+            unsteady={name: self.cells(values) for name, values in channel.unsteady.items()},
         )
 
     def solid(self, solid: Solid) -> Solid:

@@ -1,20 +1,24 @@
 """March one mesh in time until its flow is steady or its averages are known.
 
 The temperature above the wall's is driven by a source in proportion to the streamwise velocity,
-which stands for a wall temperature that falls along the flow. The source is adjusted to hold the
-bulk temperature at 1, as the body force holds the flow rate, so that no slow cooling is waited for.
+which stands for a wall temperature that falls along the flow. With a uniform wall temperature the
+source is in proportion to the temperature too, and stands for its exponential decay. It is adjusted
+to hold the bulk temperature at 1, as the body force holds the flow rate, so that no slow cooling is
+waited for.
 """
 
 import json
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any
 from zipfile import BadZipFile
 
 import numpy as np
 
 from platecal.cfd.errors import SolverError
 from platecal.cfd.mesh.grid import wall_faces
+from platecal.cfd.native.field_statistics import FieldStatistics
 from platecal.cfd.native.history import History, TimeSample
 from platecal.cfd.native.kernels.layout import Field
 from platecal.cfd.native.metrics import without_halo
@@ -24,6 +28,8 @@ from platecal.plates.surface import Array
 
 # The heat source is set at the start of each round of steps, and a sample has several rounds.
 _ROUND_STEPS, _SAMPLE_ROUNDS = 8, 8
+# The fields are added to their statistics after this many rounds.
+_STATISTICS_ROUNDS = 2
 # The share of the bulk temperature's error that one round makes good.
 _BULK_GAIN = 0.1
 # In mean speeds: a change in one step that single precision and the pressure's lag can make.
@@ -39,12 +45,14 @@ CHECKPOINT_SECONDS = 20.0
 class MarchingRun:
     """Runs `stepper` into `history`. It resumes from the file `checkpoint`, if that exists.
 
-    `notes` lists the setbacks on the way.
+    `notes` lists the setbacks on the way, and `statistics` has the fields after the spin-up.
     """
 
     def __init__(self, stepper: TimeStepper, history: History, checkpoint: Path) -> None:
         self.stepper, self.history, self.checkpoint = stepper, history, checkpoint
         self.notes: list[str] = []
+        self.statistics = FieldStatistics(stepper)
+        self._statistics_from = np.inf
         self._step_scale = stepper.step_scale
         areas, distances = wall_faces(stepper.grid.nodes)
         self._shear_weights = areas / distances / areas.sum()
@@ -54,7 +62,7 @@ class MarchingRun:
         try:
             with np.load(self.checkpoint) as stored:
                 saved = json.loads(stored["run"].item())
-                self.stepper.restore(stored)
+                self._restore(stored)
         except (OSError, ValueError, KeyError, EOFError, BadZipFile):
             return False
         self.history.samples, self.notes = (
@@ -66,21 +74,23 @@ class MarchingRun:
     def run(self, report: Callable[[], None] = lambda: None) -> None:
         """March to the end, calling `report` at each checkpoint. Raises SolverError on failure."""
         history, stepper = self.history, self.stepper
-        kept = {name: np.copy(value) for name, value in stepper.state().items()}
+        kept = {name: np.copy(value) for name, value in self._state().items()}
         saved_at = time.monotonic()
         while not (history.is_steady or history.is_averaged()):
             if history.never_settles():
                 raise SolverError(f"the time average was still uncertain at t = {history.time:.0f}")
             stepper.step_scale = self._step_scale * _STEP_REDUCTION ** len(self.notes)
+            if history.samples and not history.only_starts:
+                self._statistics_from = history.planned_times()[0]
             try:
                 history.samples += [self.sample() for _ in range(_SEGMENT_SAMPLES)]
             except SolverError as error:
                 if len(self.notes) == _MAX_REDUCTIONS:
                     raise
                 self.notes.append(f"{error}, and went on with a shorter step")
-                stepper.restore(kept)
+                self._restore(kept)
                 continue
-            for name, value in stepper.state().items():
+            for name, value in self._state().items():
                 kept[name][...] = value
             if time.monotonic() - saved_at > CHECKPOINT_SECONDS:
                 self.save()
@@ -90,7 +100,14 @@ class MarchingRun:
     def save(self) -> None:
         """Write the checkpoint."""
         run = json.dumps({"samples": self.history.samples, "notes": self.notes})
-        write_atomic(self.checkpoint, lambda file: np.savez(file, run=run, **self.stepper.state()))
+        write_atomic(self.checkpoint, lambda file: np.savez(file, run=run, **self._state()))
+
+    def _state(self) -> dict[str, Any]:
+        return self.stepper.state() | self.statistics.state()
+
+    def _restore(self, state: Mapping[str, Any]) -> None:
+        self.statistics.restore(state)
+        self.stepper.restore(state)
 
     def sample(self) -> TimeSample:
         """Take the steps of one sample. Raises SolverError if they diverge."""
@@ -99,12 +116,13 @@ class MarchingRun:
         figures = initial = self._heat_figures()
         impulse, integrals, supplied = 0.0, 0 * figures, 0 * figures[0]
         last_steps = []
-        for _ in range(_SAMPLE_ROUNDS):
+        for number in range(_SAMPLE_ROUNDS):
             _, bulk, conducted = figures
             rate = min(_BULK_GAIN / (_ROUND_STEPS * clock.step), 1.0)
             sources, began = conducted + rate * (1 - bulk), clock.time
-            for heat, source in zip(stepper.heat, sources, strict=True):
-                heat.source_scale[0] = source
+            scales = sources / bulk if stepper.uniform_temperature else sources
+            for heat, scale in zip(stepper.heat, scales, strict=True):
+                heat.source_scale[0] = scale
             for _ in range(_ROUND_STEPS):
                 impulse += clock.force * clock.step
                 stepper.advance()
@@ -112,7 +130,11 @@ class MarchingRun:
                     last_steps.append(self._probes())
             earlier, figures = figures, self._heat_figures()
             integrals += (earlier + figures) / 2 * (clock.time - began)
+            if stepper.uniform_temperature:
+                sources = scales * (earlier[1] + figures[1]) / 2
             supplied += sources * (clock.time - began)
+            if number % _STATISTICS_ROUNDS == 0:
+                self._add_to_statistics()
         self._require_stable(*last_steps)
         duration = clock.time - start
         return TimeSample(
@@ -124,6 +146,13 @@ class MarchingRun:
             conducted=(integrals[2] / duration).tolist(),
             released=((supplied + initial[0] - figures[0]) / duration).tolist(),
         )
+
+    def _add_to_statistics(self) -> None:
+        if self.stepper.clock.time >= self._statistics_from:
+            self.statistics.add()
+        elif self.statistics.weight:
+            # The spin-up has been lengthened since.
+            self.statistics.clear()
 
     def _require_stable(self, first: Field, second: Field, third: Field) -> None:
         """From the probes of three steps. An instability can level off, and pass for eddies."""

@@ -3,6 +3,7 @@
 import math
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from filelock import FileLock
 from scipy.ndimage import gaussian_filter
 
 from platecal.cfd import measure
-from platecal.cfd.cell import CellSolution
+from platecal.cfd.cell import CellSolution, TimeHistory
 from platecal.cfd.errors import SolverError
 from platecal.cfd.measure import diameter, viscosity
 from platecal.cfd.mesh.layered import LayeredGrid
@@ -19,6 +20,7 @@ from platecal.cfd.native.history import History
 from platecal.cfd.native.kernels.compiling import CACHE_FOLDER
 from platecal.cfd.native.marching import MarchingRun
 from platecal.cfd.native.metrics import to_cells
+from platecal.cfd.native.power_law import PowerLawStepper
 from platecal.cfd.native.steady_heat import SteadyHeat
 from platecal.cfd.native.stepping import TimeStepper
 from platecal.cfd.records import NATIVE_VERSION, PROGRESS_FILE, CellPoint, CellResult, Level
@@ -38,6 +40,8 @@ class NativePointSolver:
     def __init__(self, point: CellPoint, folder: Path, threads: int = 1) -> None:
         self.point, self.folder, self.threads = point, folder, threads
         self.notes: list[str] = []
+        # The energy equation on the last mesh whose flow was steady.
+        self.steady_heat: SteadyHeat | None = None
 
     def solve(self) -> tuple[CellResult, CellSolution | None]:
         """The result to store, and the finest mesh's solution unless the point failed."""
@@ -76,9 +80,7 @@ class NativePointSolver:
     def solve_mesh(self, grid: LayeredGrid, level: str, start: CellSolution | None) -> CellSolution:
         """Solve on one `grid`, which is called `level`. Raises SolverError if that fails."""
         point = self.point
-        stepper = TimeStepper(
-            grid, viscosity(grid, point.re), point.prandtl, subgrid=point.model == "les"
-        )
+        stepper = self._stepper(grid)
         stepper.step_scale = point.step_scale
         history = History(
             re=point.re,
@@ -100,9 +102,43 @@ class NativePointSolver:
         solution = self._measure(stepper, history, level)
         if history.is_steady and point.model == "les" and point.re > ALWAYS_TURBULENT:
             raise SolverError("the eddies decayed, which they should not at this Reynolds number")
+        if point.flow_index != 1 and not history.is_steady:
+            raise SolverError("the power-law flow did not become steady")
         if not (imbalance := solution.level.heat_imbalance) < measure.HEAT_BALANCE_LIMIT:
             raise SolverError(f"the heat balance is out by {imbalance:.1%}")
-        return solution
+        if history.is_steady:
+            return solution
+        mean, rms = run.statistics.fields()
+        histories = (*(start.histories if start else ()), self._time_history(grid, history, level))
+        return replace(solution, mean=mean, rms=rms, histories=histories)
+
+    def _stepper(self, grid: LayeredGrid) -> TimeStepper:
+        point, nu = self.point, viscosity(grid, self.point.re)
+        is_uniform = point.wall_condition == "uniform-temperature"
+        if point.flow_index != 1:
+            return PowerLawStepper(
+                grid, nu, point.prandtl, point.flow_index, uniform_temperature=is_uniform
+            )
+        return TimeStepper(
+            grid, nu, point.prandtl, subgrid=point.model == "les", uniform_temperature=is_uniform
+        )
+
+    def _time_history(self, grid: LayeredGrid, history: History, level: str) -> TimeHistory:
+        point, samples = self.point, history.samples
+        nusselt = [
+            [
+                measure.nusselt(grid, point.re, *values)
+                for values in zip(point.prandtl, sample.bulk, sample.conducted, strict=True)
+            ]
+            for sample in samples
+        ]
+        return TimeHistory(
+            mesh=level,
+            time=np.array([sample.end for sample in samples]),
+            f_darcy=2 * diameter(grid) * np.array([sample.force for sample in samples]),
+            nusselt=np.array(nusselt),
+            averaged_from=history.planned_times()[0],
+        )
 
     def _start(self, stepper: TimeStepper, start: CellSolution | None) -> None:
         grid, point = stepper.grid, self.point
@@ -156,7 +192,7 @@ class NativePointSolver:
             y_plus_max=top_y_plus,
             steps=stepper.clock.steps,
             cell_size=grid.cell_size,
-            wall_unit=nu / math.sqrt(shear),
+            wall_unit=nu / math.sqrt(shear) if point.flow_index == 1 else None,
             **in_time,
         )
         fields = {"U": velocity, "p": to_cells(stepper.metrics, stepper.flow.pressure)}
@@ -166,12 +202,17 @@ class NativePointSolver:
         self, stepper: TimeStepper, velocity: Array, marched: list[Array], sources: list[float]
     ) -> tuple[list[Array], list[float], list[float]]:
         """Each temperature for a unit source, the heat that it conducts, and its error."""
-        heat = SteadyHeat(stepper.metrics, stepper.flow.fluxes)
+        heat = self.steady_heat = SteadyHeat(stepper.metrics, stepper.flow.fluxes)
         source = velocity[..., 0] / (velocity[..., 0] * heat.volumes).sum(axis=2).mean()
+        x_gradient = np.linalg.inv(stepper.grid.basis)[0]
         fields, conducted, errors = [], [], []
         for pr, guess, scale in zip(self.point.prandtl, marched, sources, strict=True):
             diffusivity = viscosity(stepper.grid, self.point.re) / pr
-            fields.append(heat.solve(diffusivity, source, guess / scale))
+            if stepper.uniform_temperature:
+                mode, released = heat.decaying_mode(diffusivity, source, x_gradient, guess)
+                fields.append(mode / released)
+            else:
+                fields.append(heat.solve(diffusivity, source, guess / scale))
             conducted.append(diffusivity * heat.wall_gradient(fields[-1]))
             errors.append(heat.false_diffusion(diffusivity, fields[-1]))
         return fields, conducted, errors

@@ -5,6 +5,8 @@ Diffusion is as in the kernels. Convection is of fourth order in all three direc
 little upwinding.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, gcrotmk
@@ -13,12 +15,15 @@ from platecal.cfd.errors import SolverError
 from platecal.cfd.native.kernels.incomplete_lu import factorise, substitute
 from platecal.cfd.native.kernels.layout import Field, Metrics
 from platecal.cfd.native.metrics import to_cells, without_halo
+from platecal.core.numerics import fixed_point
 from platecal.plates.surface import Array
 
 # Of third-order upwinding. With less, the iteration stalls at a high Péclet number.
 _UPWIND_SHARE = 0.2
 _TOLERANCE = 1e-5
 _MAX_RESTARTS = 400
+# Of the temperature at a uniform wall temperature, in bulk temperatures.
+_MODE_TOLERANCE, _MAX_MODE_ITERATIONS = 1e-3, 60
 
 
 class SteadyHeat:
@@ -31,25 +36,59 @@ class SteadyHeat:
         self.volumes = self._columns(grid.gap) * self._thickness
         self._orthogonal = self._orthogonal_diffusion()
         self._diffusion = self._orthogonal + self._cross_diffusion()
-        parts = [self._convection(to_cells(grid, flux), axis) for axis, flux in enumerate(fluxes)]
-        self._upwind, self._central, self._damping = (
-            sum(part) for part in zip(*parts, strict=True)
+        self.fluxes = [to_cells(grid, flux) for flux in fluxes]
+        self._upwind, self._central, self._damping = self.convection(self.fluxes)
+
+    def convection(self, fluxes: list[Array]) -> list[sparse.csr_matrix]:
+        """The outflow of each cell: first-order upwind, central, and the damping of the latter."""
+        parts = [self._convection(flux, axis) for axis, flux in enumerate(fluxes)]
+        return [sum(part) for part in zip(*parts, strict=True)]
+
+    def operators(self, diffusivity: float) -> tuple[sparse.csr_matrix, sparse.csr_matrix]:
+        """The heat that leaves each cell: as it is solved for, and a first-order approximation."""
+        return (
+            (self._central + self._damping + diffusivity * self._diffusion).tocsr(),
+            (self._upwind + diffusivity * self._orthogonal).tocsr(),
         )
 
-    def solve(self, diffusivity: float, source: Array, guess: Array | Field) -> Array:
+    def solve(self, diffusivity: float, source: Array, guess: Array) -> Array:
         """The temperature for a `source` per unit volume. Raises SolverError if none is found."""
-        matrix = (self._central + self._damping + diffusivity * self._diffusion).tocsr()
-        solution, failed = gcrotmk(
-            matrix,
-            (source * self.volumes).ravel(),
-            guess.ravel(),
-            rtol=_TOLERANCE,
-            maxiter=_MAX_RESTARTS,
-            M=_incomplete_lu((self._upwind + diffusivity * self._orthogonal).tocsr()),
-        )
-        if failed:
-            raise SolverError("the steady temperature did not converge")
-        return solution.reshape(self.shape)
+        solve = krylov_solver(*self.operators(diffusivity))
+        return solve((source * self.volumes).ravel(), guess.ravel()).reshape(self.shape)
+
+    def decaying_mode(
+        self, diffusivity: float, streamwise: Array, x_gradient: Array, guess: Array
+    ) -> tuple[Array, float]:
+        """θ and the heat released, where the temperature over a uniform wall is θ exp(-λx).
+
+        θ is periodic with a bulk value of 1, and λ is the least eigenvalue of
+
+            u·∇θ - α∇²θ + 2αλ ∂θ/∂x = λ u_x θ + αλ²θ,
+
+        found by inverse iteration. `x_gradient` is ∂/∂x of the two indices in plan.
+        """
+        volumes, columns = self.volumes.ravel(), self.shape[0] * self.shape[1]
+        flow = streamwise.ravel() * volumes / (streamwise.ravel() @ volumes)
+        along_x = self._x_derivative(x_gradient)
+        solve = krylov_solver(*self.operators(diffusivity))
+
+        def released(mode: Array) -> float:
+            return diffusivity * self.wall_gradient(mode.reshape(self.shape))
+
+        def step(mode: Array) -> Array:
+            # The heat balance, λ + αλ² ∫θ = the heat released, gives λ.
+            heat, held = released(mode), diffusivity * (volumes @ mode) / columns
+            decay = 2 * heat / (1 + np.sqrt(1 + 4 * abs(held * heat)))
+            conduction = diffusivity * (decay * volumes * mode - 2 * (along_x @ mode))
+            solved = solve(decay * (columns * flow * mode + conduction), mode)
+            return solved / (flow @ solved)
+
+        start = guess.ravel() / (flow @ guess.ravel())
+        mode, change = fixed_point(step, start, _MODE_TOLERANCE, _MAX_MODE_ITERATIONS)
+        # Every higher mode changes its sign.
+        if not (change <= _MODE_TOLERANCE and flow @ np.minimum(mode, 0) > -0.01):
+            raise SolverError("the decay of the temperature did not converge")
+        return step(mode).reshape(self.shape), released(mode)
 
     def false_diffusion(self, diffusivity: float, temperature: Array) -> float:
         """The share of the temperature's variance that upwinding destroys, and not conduction."""
@@ -121,8 +160,18 @@ class SteadyHeat:
             + upward @ (slopes[0] @ along + slopes[1] @ across)
         )
 
+    def _x_derivative(self, x_gradient: Array) -> sparse.csr_matrix:
+        """∂/∂x at constant height times the volume, in a form whose sum over the cells is zero."""
+        grid, total = self.grid, 0 * self._identity
+        gaps, slopes = self._columns(grid.face_gap), self._columns(grid.slope)
+        rise = np.tensordot(x_gradient, slopes[0] + grid.tops[1:] * slopes[1], axes=1)
+        areas = [*(x_gradient[n] * gaps[n] * self._thickness for n in (0, 1)), -rise]
+        for axis, area in enumerate(areas):
+            at_face = (self._identity + self._shift(axis, 1)) / 2
+            total -= self._difference(axis).T @ self._diagonal(area) @ at_face
+        return total
+
     def _convection(self, flux: Array, axis: int) -> list[sparse.csr_matrix]:
-        """The outflow of each cell: first-order upwind, central, and the damping of the latter."""
         forward, backward = self._diagonal(np.maximum(flux, 0)), self._diagonal(np.minimum(flux, 0))
         behind, own, ahead, beyond = (self._shift(axis, cells) for cells in (-1, 0, 1, 2))
         through_faces = (
@@ -131,6 +180,23 @@ class SteadyHeat:
             (forward - backward) @ (beyond - 3 * (ahead - own) - behind) * (_UPWIND_SHARE / 12),
         )
         return [-self._difference(axis).T @ carried for carried in through_faces]
+
+
+def krylov_solver(
+    matrix: sparse.csr_matrix, approximation: sparse.csr_matrix, tolerance: float = _TOLERANCE
+) -> Callable[[Array, Array], Array]:
+    """A function of a right-hand side and a guess, which raises SolverError if it fails."""
+    preconditioner = _incomplete_lu(approximation)
+
+    def solve(known: Array, guess: Array) -> Array:
+        solution, failed = gcrotmk(
+            matrix, known, guess, rtol=tolerance, maxiter=_MAX_RESTARTS, M=preconditioner
+        )
+        if failed:
+            raise SolverError("the steady temperature did not converge")
+        return solution
+
+    return solve
 
 
 def _incomplete_lu(matrix: sparse.csr_matrix) -> LinearOperator:

@@ -61,13 +61,20 @@ class TimeStepper:
     """A flow on `grid` at a constant flow rate, with a temperature for each Prandtl number.
 
     `step_scale` multiplies the time step. `each` maps a function over the transported fields,
-    and may do so in threads.
+    and may do so in threads. With a `uniform_temperature` of the walls, each temperature's source
+    is the streamwise velocity times that temperature, and otherwise that velocity alone.
     """
 
     def __init__(
-        self, grid: LayeredGrid, viscosity: float, prandtl: Sequence[float], *, subgrid: bool
+        self,
+        grid: LayeredGrid,
+        viscosity: float,
+        prandtl: Sequence[float],
+        *,
+        subgrid: bool,
+        uniform_temperature: bool = False,
     ) -> None:
-        self.grid, self.subgrid = grid, subgrid
+        self.grid, self.subgrid, self.uniform_temperature = grid, subgrid, uniform_temperature
         self.clock, self.step_scale = Clock(), 1.0
         self.each: Callable[..., Iterable[Any]] = map
         lower, upper = (wall[:-1, :-1] for wall in grid.walls())
@@ -91,6 +98,8 @@ class TimeStepper:
             )
             for pr in prandtl
         ]
+        if uniform_temperature:
+            self.heat = [heat._replace(source=new_fields(metrics, 1)) for heat in self.heat]
         self._columns = grid.shape[0] * grid.shape[1]
         self._basis, self._reciprocal = single(grid.basis), single(np.linalg.inv(grid.basis).T)
         self._subgrid_length = new_layers(metrics)
@@ -126,7 +135,11 @@ class TimeStepper:
                 geometry = (self._basis, self._reciprocal, self._subgrid_length)
                 wale_viscosity(metrics, flow.velocity, *geometry, self.eddy_viscosity)
         step = clock.step
-        self.momentum.uniform_source[:2] = self._reciprocal @ [clock.force, clock.cross_force]
+        along_x, along_y = self._reciprocal.T
+        self.momentum.uniform_source[:2] = clock.force * along_x + clock.cross_force * along_y
+        if self.uniform_temperature:
+            for heat in self.heat:
+                np.multiply(flow.streamwise, heat.values, out=heat.source)
 
         def carry(fields: Transported) -> None:
             transport(metrics, fields, flow.fluxes, self.eddy_viscosity, np.float32(step))
@@ -189,6 +202,11 @@ class TimeStepper:
         for number, heat in enumerate(self.heat):
             state |= {f"heat{number}": heat.values, f"heat{number}_history": heat.history}
         return state
+
+    def _limit_step(self, diffusivity: float) -> None:
+        """Keep the steps from now on stable, where the largest diffusivity has changed."""
+        self._diffusion_rate = diffusivity * float(np.trace(self.metrics.tensor))
+        self.clock.step = min(self.clock.step, self._longest_step(self.clock.courant_rate))
 
     def _longest_step(self, courant_rate: float) -> float:
         largest = _COURANT_WITH_EDDIES if self.subgrid else _LAMINAR_COURANT
