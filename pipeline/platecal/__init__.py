@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from platecal.correlations.entries.schema import save_entry as save_entry
     from platecal.correlations.evaluation import evaluate as evaluate
     from platecal.correlations.library import find_correlation as find_correlation
+    from platecal.correlations.parametric.table import fit_shapes as fit_shapes
     from platecal.correlations.table_fit import fit_table as fit_table
     from platecal.correlations.validation.validate import validate as validate
     from platecal.exchangers.duty.duty import Duty as Duty
@@ -49,6 +50,7 @@ _MODULES = {
     "correlations.entries.schema": ("load_entry", "save_entry"),
     "correlations.evaluation": ("evaluate",),
     "correlations.library": ("find_correlation",),
+    "correlations.parametric.table": ("fit_shapes",),
     "correlations.table_fit": ("fit_table",),
     "correlations.validation.validate": ("validate",),
     "export.exporting": ("export_correlation",),

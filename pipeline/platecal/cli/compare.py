@@ -10,6 +10,7 @@ from platecal.cli.evaluate import (
     AngleOption,
     DepthOption,
     EnlargementOption,
+    ParamOption,
     WavelengthOption,
     WidthOption,
     option_value,
@@ -27,8 +28,8 @@ def command(
         list[str],
         typer.Argument(
             help="Correlations, such as chevron@60:3.7 cupcake martin@45, with an angle after @ "
-            "and a wavelength in depths after a colon; or a duty file, then correlations or plate "
-            "files."
+            "and a wavelength in depths after a colon, or ENTRY@NAME=VALUE,NAME=VALUE for one "
+            "shape; or a duty file, then correlations or plate files."
         ),
     ],
     re: Annotated[float | None, typer.Option(help="Re of the first one. Default: 2000.")] = None,
@@ -38,6 +39,7 @@ def command(
     wavelength: WavelengthOption = None,
     depth: DepthOption = None,
     width: WidthOption = None,
+    parameters: ParamOption = None,
     units: UnitsOption = UnitSystem.si,
     html: Annotated[Path | None, typer.Option(help="Also write a page here.")] = None,
     plot: Annotated[
@@ -55,6 +57,7 @@ def command(
       platecal compare chevron-60 washboard cupcake --re 5000 --plot patterns.pdf
     """
     from platecal.correlations.comparison import compare_patterns
+    from platecal.correlations.library import parameter_settings
     from platecal.display import check_figure_path, save_figure
     from platecal.inputs.files import together, write_atomic
     from platecal.report.patterns import comparison_page
@@ -62,10 +65,10 @@ def command(
     if plot is not None:
         check_figure_path(plot, overwrite=force)
     if _is_duty(first := Path(subjects[0])):
-        if (re, pr, angle, enlargement, wavelength, depth, width) != (None,) * 7:
+        if (re, pr, angle, enlargement, wavelength, depth, width) != (None,) * 7 or parameters:
             raise InputError(
                 "a duty sets its own flow and plate; leave out --re, --pr, --angle, "
-                "--enlargement, --wavelength, --depth and --width"
+                "--enlargement, --wavelength, --depth, --width and --param"
             )
         if plot is not None:
             raise InputError(
@@ -85,6 +88,7 @@ def command(
         width=option_value("--width", width, "m"),
         wavelength=option_value("--wavelength", wavelength, "m"),
         depth=option_value("--depth", depth, "m"),
+        parameters=parameter_settings(parameters or ()),
     )
     with together():
         if html is not None:

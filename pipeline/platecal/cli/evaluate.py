@@ -33,6 +33,12 @@ FlatShareOption = Annotated[
 ContactOption = Annotated[
     str | None, typer.Option(help="Of the braze joints, such as '1.5 mm', with --depth.")
 ]
+ParamOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--param", metavar="NAME=VALUE", help="A shape parameter of an entry that has them."
+    ),
+]
 WidthOption = Annotated[
     str | None, typer.Option("--width", help="Plate width, such as '300 mm', for edge effects.")
 ]
@@ -71,6 +77,7 @@ def command(
     depth: DepthOption = None,
     flat_share: FlatShareOption = None,
     contact_diameter: ContactOption = None,
+    parameters: ParamOption = None,
     port_distance: Annotated[
         str | None, typer.Option(help="Distance between the ports, such as '1.2 m'.")
     ] = None,
@@ -90,6 +97,7 @@ def command(
     """
     from platecal import display
     from platecal.correlations.evaluation import evaluate
+    from platecal.correlations.library import parameter_settings
 
     if plot is not None:
         display.check_figure_path(plot, overwrite=force)
@@ -102,6 +110,7 @@ def command(
         "flat_share": flat_share,
         "contact_diameter": option_value("--contact-diameter", contact_diameter, "m"),
         "port_distance": option_value("--port-distance", port_distance, "m"),
+        "parameters": parameter_settings(parameters or ()),
     }
     result = evaluate(correlation, *_points(re, pr, PRINTED_POINTS), **keywords)
     if plot is not None:

@@ -5,7 +5,13 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from platecal.cli.evaluate import ContactOption, DepthOption, FlatShareOption, WavelengthOption
+from platecal.cli.evaluate import (
+    ContactOption,
+    DepthOption,
+    FlatShareOption,
+    ParamOption,
+    WavelengthOption,
+)
 from platecal.cli.output import warn
 
 
@@ -23,6 +29,7 @@ def command(
     depth: DepthOption = None,
     flat_share: FlatShareOption = None,
     contact_diameter: ContactOption = None,
+    parameters: ParamOption = None,
     friction: Annotated[str, Option(help="darcy or fanning.")] = "darcy",
     diameter: Annotated[str, Option(help="The length scale: dh (2b/φ) or 2b.")] = "dh",
     area: Annotated[str, Option(help="The area of h: developed or projected.")] = "developed",
@@ -49,6 +56,7 @@ def command(
       platecal export martin --angle 60 --format xlsx --out martin.xlsx
       platecal export chevron --angle 60 --enlargement 1.16 --format python --out plate.py
     """
+    from platecal.correlations.library import parameter_settings
     from platecal.export.exporting import export
 
     chosen = {"friction": friction, "diameter": diameter, "area": area, "angle_from": angle_from}
@@ -70,6 +78,7 @@ def command(
         format=format.lower(),
         angle=_number("--angle", angle, "deg"),
         enlargement=_number("--enlargement", enlargement, ""),
+        parameters=parameter_settings(parameters or ()),
         overwrite=force,
         **conventions,
         **plate,

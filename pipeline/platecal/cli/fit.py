@@ -1,7 +1,9 @@
 """`platecal fit`."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -27,6 +29,10 @@ def command(
         list[str] | None,
         typer.Option(metavar="COLUMN=VALUE", help="Fit only the rows with this value."),
     ] = None,
+    parameters: Annotated[
+        list[str] | None,
+        typer.Option("--param", metavar="COLUMN", help="Put this column into the equation."),
+    ] = None,
     out: Annotated[Path | None, typer.Option(help="Save a library entry (.json) here.")] = None,
     name: Annotated[str | None, typer.Option(help="The entry's name.")] = None,
     geometry: Annotated[Path | None, typer.Option(help="A plate file, for the entry.")] = None,
@@ -43,6 +49,7 @@ def command(
     \b
     Example:
       platecal fit points.csv --plot fit.pdf --out my-plate.json
+      platecal fit shapes.csv --param angle --param flat_share --out my-plates.json
     """
     from platecal.correlations.entries.schema import check_destination, save_entry
     from platecal.correlations.table_fit import fit_table
@@ -58,19 +65,44 @@ def command(
     if plot is not None:
         check_figure_path(plot, overwrite=force)
     described = load_plate(geometry) if geometry else None
-    result = fit_table(points, plate=plate, pr=pr, by=by or None, where=_conditions(where or []))
+    conditions = _conditions(where or [])
+    if parameters and by:
+        raise InputError("--by fits a column's values apart, and --param together; choose one")
+    if not parameters:
+        result = fit_table(points, plate=plate, pr=pr, by=by or None, where=conditions)
+        # One entry can hold all groups only by having their variable in it.
+        if out is not None and not by and (parameters := result.shape_columns):
+            warn(f"the points differ by {', '.join(parameters)}, so the entry takes --param")
+    entry: Callable[[], Any]
+    if parameters:
+        from platecal.correlations.entries.parametric_summary import describe_parametric
+        from platecal.correlations.parametric.figures import effects_figure
+        from platecal.correlations.parametric.table import fit_shapes
+
+        conditions |= {"plate": plate} if plate else {}
+        name = name or (out or points).stem
+        shapes = fit_shapes(
+            points, parameters, name=name, pr=pr, where=conditions, geometry=described
+        )
+        entry, figure = lambda: shapes, lambda: effects_figure(shapes)
+        warnings, lines = [*shapes.notes, *shapes.caveats], describe_parametric(shapes)
+        data = shapes.model_dump(include={"parameters", "nusselt", "friction"})
+        data |= {"points": len(shapes.points), "shapes": len(shapes.shapes), "warnings": warnings}
+    else:
+        title = name or result.table.plate or (out or points).stem
+        entry, figure = partial(result.entry, title, geometry=described), result.figure
+        warnings, lines, data = result.warnings, _describe(result), result.as_dict()
     with together():
         if out is not None:
-            entry = result.entry(name or result.table.plate or out.stem, geometry=described)
-            save_entry(entry, out, overwrite=force)
+            save_entry(entry(), out, overwrite=force)
         if plot is not None:
-            save_figure(result.figure(), plot, overwrite=force)
-    for warning in result.warnings:
+            save_figure(figure(), plot, overwrite=force)
+    for warning in warnings:
         warn(warning)
     if as_json:
-        print_json(result.as_dict())
+        print_json(data)
     else:
-        print(*_describe(result), *(f"Saved {path}" for path in (out, plot) if path), sep="\n")
+        print(*lines, *(f"Saved {path}" for path in (out, plot) if path), sep="\n")
 
 
 def _conditions(texts: list[str]) -> dict[str, str]:

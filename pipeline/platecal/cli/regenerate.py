@@ -47,7 +47,7 @@ def command(
         raise InputError(f"{path} records no study: it was fitted to a table, so use `fit` again")
     study = parse(Study, migrate_stored_study(old.study), source=f"the study in {path}")
     # The entry may have been renamed since.
-    name = study.family or study.plates[0].label
+    name = study.family or next((g.name for g in study.expanded()[1]), study.plates[0].label)
     if RunFolder(out).entry(name).resolve() == path.resolve():
         raise InputError(f"{out} holds the entry itself; choose another folder with --out")
     if old.method_version not in (None, str(METHOD_VERSION)):

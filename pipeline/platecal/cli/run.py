@@ -103,12 +103,21 @@ def show_jobs(study: "Study | Path", out: Path) -> None:
 
 def show_entries(run: "StudyRun") -> None:
     """Print each fitted correlation, and all warnings."""
-    from platecal.correlations.entries.schema import Entry, load_entry
+    from platecal.correlations.entries.parametric_summary import describe_parametric
+    from platecal.correlations.entries.schema import Entry, ParametricEntry, load_entry
     from platecal.correlations.entries.summary import describe_fit
+    from platecal.workflow.paths import RunFolder
+    from platecal.workflow.plan import load_plan
 
+    plan = load_plan(RunFolder(run.points.parent))
+    shapes = {plan.study.plates[i].label for group in plan.shape_groups for i in group.plates}
     for name, path in run.entries.items():
+        if name in shapes:
+            continue
         entry = load_entry(path)
         print(f"\n{name}: {path}")
+        if isinstance(entry, ParametricEntry):
+            print(*(f"  {line}" for line in describe_parametric(entry)), sep="\n", flush=True)
         if isinstance(entry, Entry):
             lines = describe_fit("Nu", entry.nusselt)
             lines += describe_fit("f", entry.friction) if entry.friction else []

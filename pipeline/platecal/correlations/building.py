@@ -142,8 +142,8 @@ def build_entry(
             anchors=list(anchors),
             warnings=list(warnings),
             notes=[*notes, *remarks],
-            model=model or _all_of(p.model for p in usable),
-            mesh=mesh or _all_of(p.mesh for p in usable),
+            model=model or all_of(p.model for p in usable),
+            mesh=mesh or all_of(p.mesh for p in usable),
             tools=fitting_tools() | dict(tools or {}),
             method_version=None if method_version is None else str(method_version),
             study=None if study is None else dict(study),
@@ -236,7 +236,9 @@ def _by_angle(entries: list[Entry]) -> dict[float, Entry]:
         plate = entry.geometry
         if not (plate and plate.pattern == "chevron" and plate.angle and entry.friction):
             raise InputError(f"{entry.name} is not a chevron entry with an angle and friction")
-        shapes.add((plate.profile, plate.flat_share, round(plate.mean_gap / plate.depth, 3)))
+        lengths = (plate.mean_gap, plate.contact_diameter or 0)
+        relative = (round(length / plate.depth, 3) for length in lengths)
+        shapes.add((plate.profile, plate.flat_share, plate.second_angle, *relative))
         if plate.angle in by_angle:
             raise InputError(f"{entry.name} repeats the angle of {by_angle[plate.angle].name}")
         by_angle[plate.angle] = entry
@@ -290,5 +292,6 @@ def turbulent_start(laminar_re: Iterable[float], plate: "Plate | None") -> float
     return max([start] + [re * 1.01 for re in laminar_re])
 
 
-def _all_of(values: Iterable[str | None]) -> str | None:
+def all_of(values: Iterable[str | None]) -> str | None:
+    """Return the distinct `values` as one text, or None if there are none."""
     return ", ".join(dict.fromkeys(value for value in values if value)) or None

@@ -7,7 +7,7 @@ from platecal.core.errors import InputError
 from platecal.correlations.atlas.stored import Atlas
 from platecal.correlations.atlas.summary import describe_scope
 from platecal.correlations.base import Correlation
-from platecal.correlations.entries.schema import Entry, Family
+from platecal.correlations.entries.schema import AnyEntry, Family, ParametricEntry
 from platecal.correlations.entries.summary import describe_range
 from platecal.correlations.library import find_stored, list_entries
 from platecal.correlations.published.common import Limit, Published
@@ -94,11 +94,13 @@ def describe_published(correlation: Correlation) -> dict[str, Any]:
     return facts
 
 
-def _summary(entry: Entry | Family | Atlas) -> str:
+def _summary(entry: AnyEntry | Atlas) -> str:
     if isinstance(entry, Atlas):
         return f"atlas of {describe_scope(entry)}"
     if isinstance(entry, Family):
         plate = f"chevron {entry.angles[0]:g} to {entry.angles[-1]:g} deg"
+    elif isinstance(entry, ParametricEntry):
+        plate = ", ".join(f"{each.name} {each.span}" for each in entry.parameters)
     elif own := entry.geometry:
         plate = own.pattern + (f" {own.angle:g} deg" if own.angle else "")
     else:

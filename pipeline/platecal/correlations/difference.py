@@ -8,7 +8,9 @@ import numpy as np
 from platecal.core.notices import Notice
 from platecal.correlations.atlas.stored import Atlas
 from platecal.correlations.base import Channel, Correlation
-from platecal.correlations.entries.schema import Entry, Family, overlap
+from platecal.correlations.entries.parametric_summary import equation
+from platecal.correlations.entries.schema import AnyEntry, Family, ParametricEntry, overlap
+from platecal.plates.parameters import shape_values
 
 # For a correlation that states no range.
 _USUAL_RE, _USUAL_PR = (10.0, 1e5), (0.01, 1e5)
@@ -96,9 +98,7 @@ class Difference:
         return lines + [f"  {key}: {old} -> {new}" for key, (old, new) in self.facts.items()]
 
 
-def diff_entries(
-    first: Entry | Family | Correlation, second: Entry | Family | Correlation
-) -> Difference:
+def diff_entries(first: AnyEntry | Correlation, second: AnyEntry | Correlation) -> Difference:
     """Compare two entries over the Re and Pr that they share, each at its default width.
 
     Parameters
@@ -132,6 +132,7 @@ def diff_entries(
     facts = {key: (old.get(key), new.get(key)) for key in old | new if old.get(key) != new.get(key)}
     changes: dict[str, RelativeChange] = {}
     warnings: list[str] = []
+    pair = _on_common_shapes(pair, stored)
     channels = _channels(pair)
     low, high = overlap([_USUAL_RE if each is None else each for each in _ranges(pair, channels)])
     if low > high:
@@ -178,6 +179,18 @@ def _change(pair: list[Correlation], channels: list[Channel], re: Any, pr: Any) 
     )
 
 
+def _on_common_shapes(pair: list[Correlation], stored: list[Any]) -> list[Correlation]:
+    """An entry across shapes is evaluated on the other's plate, or on the first one's shapes."""
+    if across := [each for each in stored if isinstance(each, ParametricEntry)]:
+        if len(across) == 2:
+            shapes = [shape.values for shape in across[0].shapes]
+            values = {k: np.array([each[k] for each in shapes])[:, None, None] for k in shapes[0]}
+        else:
+            values = shape_values(pair[stored[0] is across[0]].coverage.plate or {})
+        return [each.for_shape(values) for each in pair]
+    return pair
+
+
 def _channels(pair: list[Correlation]) -> list[Channel]:
     """An entry of one plate is evaluated as it stands, and any other correlation on that plate."""
     coverages = [each.coverage for each in pair]
@@ -200,7 +213,7 @@ def _ranges(pair: list[Correlation], channels: list[Channel]) -> list[tuple[floa
     return [each.reynolds_range(channel) for each, channel in zip(pair, channels, strict=True)]
 
 
-def _facts(entry: Entry | Family | Atlas | Correlation) -> dict[str, Any]:
+def _facts(entry: AnyEntry | Atlas | Correlation) -> dict[str, Any]:
     if isinstance(entry, Correlation):
         return {"name": entry.name, "source": entry.source}
     facts = entry.model_dump(include={"name", "kind", "source", "method_version", "warnings"})
@@ -209,6 +222,9 @@ def _facts(entry: Entry | Family | Atlas | Correlation) -> dict[str, Any]:
     facts |= {f"study.{key}": value for key, value in (entry.study or {}).items()}
     if isinstance(entry, Family):
         return facts | {"angles": entry.angles}
+    if isinstance(entry, ParametricEntry):
+        equations = {symbol: equation(symbol, each) for symbol, each in entry.surfaces.items()}
+        return facts | {each.name: each.span for each in entry.parameters} | equations
     if isinstance(entry, Atlas):
         return facts | {"points": len(entry.flows)}
     if entry.geometry:

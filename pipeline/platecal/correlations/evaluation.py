@@ -1,6 +1,7 @@
 """Evaluate a correlation: Nu and f at given Re and Pr, with their bands and warnings."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
@@ -13,6 +14,7 @@ from platecal.core.errors import InputError
 from platecal.core.notices import Notice, with_notices
 from platecal.correlations.atlas.shapes import LONGEST, SHORTEST, enlargement_of
 from platecal.correlations.base import Channel, Correlation, Values
+from platecal.correlations.entries.parametric import ParametricCorrelation
 from platecal.correlations.evaluation_plot import draw_curves
 from platecal.correlations.library import find_correlation
 
@@ -163,6 +165,7 @@ def evaluate(
     wavelength: ArrayLike | None = None,
     flat_share: ArrayLike | None = None,
     contact_diameter: ArrayLike | None = None,
+    parameters: Mapping[str, Any] | None = None,
 ) -> Evaluation[Any]:
     """Compute the Nusselt number and Darcy's friction factor, with bands and range warnings.
 
@@ -193,6 +196,8 @@ def evaluate(
         Makes the profile a trapezoid, whose flat lands take this share of the wavelength.
     contact_diameter
         Of the braze joint at each contact, in m. It needs `depth`.
+    parameters
+        The shape, for an entry that has parameters: numbers in SI, or text with a unit, by name.
 
     Returns
     -------
@@ -220,7 +225,9 @@ def evaluate(
     given = {"Re": re, "Pr": pr, "angle": angle, "enlargement": enlargement, **lengths}
     given |= {"flat_share": flat_share, "contact_diameter": contact_diameter}
     geometry = {name: _numbers(name, value) for name, value in given.items() if value is not None}
-    shape, index = _common_shape(geometry), _common_index(given)
+    correlation, geometry = for_parameters(correlation, parameters, geometry)
+    chosen = correlation.values if isinstance(correlation, ParametricCorrelation) else {}
+    shape, index = _common_shape(geometry | chosen), _common_index(given | dict(parameters or {}))
     reynolds, prandtl = (_required(name, geometry) for name in ("Re", "Pr"))
     check_positive(Re=reynolds, Pr=prandtl, **{name: geometry.get(name) for name in lengths})
     channel = channel_for(correlation, **geometry)
@@ -266,10 +273,34 @@ def evaluate(
         f_darcy_band=shaped(friction_band),
         width=shaped(used_width),
         warnings=warnings,
-        geometry={name: shaped(value) for name, value in geometry.items()},
+        geometry={name: shaped(value) for name, value in (geometry | chosen).items()},
         Re_range=correlation.reynolds_range(channel) if is_one_plate else None,
         _index=index if index is not None and shape == (len(index),) else None,
     )
+
+
+def for_parameters(
+    correlation: Correlation, parameters: Mapping[str, Any] | None, geometry: dict[str, Any]
+) -> tuple[Correlation, dict[str, Any]]:
+    """Return the correlation for one shape, and the `geometry` that is left for its channel.
+
+    A parameter that `parameters` does not set is taken from the geometry.
+    """
+    given = {key: value for key, value in geometry.items() if value is not None}
+    if twice := given.keys() & (parameters or {}).keys():
+        raise InputError(f"{min(twice)} is given twice; leave out the option or the parameter")
+    named = correlation.with_parameters(parameters or {})
+    if (chosen := named.for_shape(given)) is named:
+        return named, geometry
+    taken = set(named.coverage.shape_keys) - ({"angle"} if named.coverage.angles else set())
+    left = {key: value for key, value in given.items() if key not in taken}
+    # The enlargement that a wavelength gives is that of the entry's own profile.
+    if (
+        "wavelength" in left
+        and (lands := (chosen.coverage.plate or {}).get("flat_share")) is not None
+    ):
+        left.setdefault("flat_share", lands)
+    return chosen, left
 
 
 def channel_for(

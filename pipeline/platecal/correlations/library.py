@@ -2,17 +2,20 @@
 
 import difflib
 import os
+import re
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from platecal.core.errors import InputError
+from platecal.core.errors import InputError, quoted
 from platecal.correlations.atlas.correlation import AtlasCorrelation
 from platecal.correlations.atlas.stored import Atlas, save_atlas
 from platecal.correlations.base import Correlation
 from platecal.correlations.entries.schema import (
+    KINDS,
+    AnyEntry,
     Entry,
-    Family,
     load_entry,
     read_stored,
     save_entry,
@@ -67,7 +70,8 @@ def find_correlation(
     ----------
     name_or_path
         A name from `platecal library list`, in any case, or the path of an entry's JSON file.
-        A `Correlation` is returned as it is.
+        A `Correlation` is returned as it is. "NAME@angle=40,flat_share=0.2" chooses one shape
+        of an entry that has parameters.
     folder
         The folder that a relative path starts from. By default, the current one.
 
@@ -88,19 +92,33 @@ def find_correlation(
     """
     if isinstance(name_or_path, Correlation):
         return name_or_path
+    if parts := re.fullmatch(r"(.+)@(\w+=[^@/]*)(?<!\.json)", str(name_or_path)):
+        values = parameter_settings(re.split(r",\s*(?=\w+=)", parts[2]))
+        return find_correlation(parts[1], folder=folder).with_parameters(values)
     if published := find_published(name_or_path):
         return published
     found = find_stored(name_or_path, folder=folder)
     return AtlasCorrelation(found) if isinstance(found, Atlas) else found.correlation()
 
 
-def find_stored(name_or_path: str | Path, *, folder: Path | None = None) -> Entry | Family | Atlas:
+def parameter_settings(texts: Sequence[str]) -> dict[str, str]:
+    """Split each NAME=VALUE of a shape parameter."""
+    values: dict[str, str] = {}
+    for text in texts:
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not value or name in values:
+            raise InputError(f"{quoted(text)}: give each parameter once, as in flat_share=0.2")
+        values[name] = value
+    return values
+
+
+def find_stored(name_or_path: str | Path, *, folder: Path | None = None) -> AnyEntry | Atlas:
     """Read what a name or a path stands for: an atlas where there is one, or else an entry."""
     path = entry_path(name_or_path, folder=folder)
     if path.parent == shipped_folder() and (shipped_atlas_folder() / path.name).exists():
         return shipped_atlas(path.stem)
     data = read_stored(path)
-    kinds = {"atlas": Atlas, "family": Family}
+    kinds = {"atlas": Atlas, **KINDS}
     return validated(kinds.get(str(data.get("kind")), Entry), data, path)
 
 
@@ -122,7 +140,7 @@ def find_published(name: str | Path) -> Correlation | None:
     return _published().get(name.strip().lower()) if isinstance(name, str) else None
 
 
-def find_entry(name_or_path: str | Path, *, folder: Path | None = None) -> Entry | Family:
+def find_entry(name_or_path: str | Path, *, folder: Path | None = None) -> AnyEntry:
     """Find and read a library entry, with its points and provenance.
 
     Parameters
@@ -134,7 +152,7 @@ def find_entry(name_or_path: str | Path, *, folder: Path | None = None) -> Entry
 
     Returns
     -------
-    Entry or Family
+    Entry, Family or ParametricEntry
         The stored entry; its method `correlation` gives the form that can be evaluated. For
         `chevron`, `washboard` and `cupcake` it is that of one wavelength, and not the atlas.
 
@@ -179,9 +197,7 @@ def entry_path(name_or_path: str | Path, *, folder: Path | None = None) -> Path:
     )
 
 
-def add_entry(
-    entry: Entry | Family | Atlas, *, name: str | None = None, overwrite: bool = False
-) -> Path:
+def add_entry(entry: AnyEntry | Atlas, *, name: str | None = None, overwrite: bool = False) -> Path:
     """Store an entry in the user's library, so that it can be used by name.
 
     Parameters

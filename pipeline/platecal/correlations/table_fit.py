@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from platecal.core.errors import InputError, quoted
-from platecal.core.notices import Notice, prefixed
+from platecal.core.notices import Notice, as_notice, prefixed
 from platecal.correlations.building import build_entry, turbulent_start
 from platecal.correlations.entries.fitted import Entry
 from platecal.correlations.fit.figure import draw_fit
@@ -83,6 +83,19 @@ class TableFit:
     def group_by(self) -> list[str]:
         """The headings of the columns that split the table into groups."""
         return self.grouping.headings
+
+    @property
+    def shape_columns(self) -> list[str]:
+        """The headings of the second variables, if the fit is by group and all are numbers."""
+        noted = {as_notice(each).values.get("heading") for each in self.warnings}
+        columns = [
+            column
+            for heading, column in self.table.columns.items()
+            if heading in self.group_by
+            or (heading in noted and 2 * (column.labels.max() + 1) <= len(column.labels))
+        ]
+        is_numeric = self.group_by and all(column.numbers is not None for column in columns)
+        return [column.heading for column in columns] if is_numeric else []
 
     @property
     def quantities(self) -> list[QuantityFit]:
@@ -174,7 +187,8 @@ class TableFit:
             )
             raise InputError(
                 f"{source} has groups by {name_values(self.group_by)}, and an entry describes "
-                f"one; choose it, as with {example}, or pool them with --by {NO_GROUPS}"
+                f"one; choose it, as with {example}, or pool them with --by {NO_GROUPS}. "
+                "For one entry with a column of numbers in it, name that column with --param"
             )
         if "Pr" not in rows[0]:
             raise InputError(
@@ -258,14 +272,7 @@ def fit_table(
     >>> power.formula(), [round(end, 2) for end in power.m_ci95]
     ('0.3077 Re^0.6665', [0.63, 0.71])
     """
-    table = read_points(path, plate=plate, where=where)
-    if pr is not None:
-        if table.rows and "Pr" in table.rows[0]:
-            raise InputError(f"{table.source} has a Pr column; leave out --pr")
-        if not 0 < pr < np.inf:
-            raise InputError(f"--pr is {pr:g}; it must be above zero")
-        for row in table.rows:
-            row["Pr"] = pr
+    table = read_points(path, plate=plate, where=where, pr=pr)
     grouping = group_rows(table, by)
     try:
         result = _fit(Path(path) if isinstance(path, str | os.PathLike) else None, table, grouping)

@@ -13,6 +13,7 @@ from platecal.core.notices import Notice, as_notice
 from platecal.correlations.base import Channel, Correlation
 from platecal.export.conventions import ExportConventions
 from platecal.export.formula import PR, RE, Term, evaluate, simplified
+from platecal.plates.parameters import SHAPE_UNITS
 
 Range = tuple[float, float]
 OPEN: Range = (0.0, math.inf)
@@ -65,9 +66,8 @@ class Description:
             f"Nu is for constant properties. For a liquid, multiply it by "
             f"(mu / mu_wall)^{self.viscosity_exponent:.4g}."
         )
-        lengths: tuple[str, ...] = ("depth", "gap", "wavelength", "cup_diameter", "width")
-        lengths += ("port_distance", "port_diameter", "port_spacing")
-        units = {"angle": " deg"} | dict.fromkeys(lengths, " m")
+        lengths = ("width", "port_distance", "port_diameter", "port_spacing")
+        units = dict.fromkeys(lengths, " m") | {k: f" {u}" for k, u in SHAPE_UNITS.items() if u}
         notes = {
             "Plate": [
                 f"{key}: {value if isinstance(value, str) else format(value, '.6g')}"
@@ -130,8 +130,8 @@ def describe(subject: Subject, conventions: ExportConventions) -> Description:
     re = RE / factors[0]
     nusselt = simplified(factors[1] * subject.nusselt(re, PR))
     friction = simplified(factors[2] * subject.friction(re)) if subject.friction else None
-    if "angle" in plate and conventions.angle_from == "cross":
-        plate["angle"] = 90 - plate["angle"]
+    if conventions.angle_from == "cross":
+        plate |= {key: 90 - plate[key] for key in ("angle", "second_angle") if key in plate}
     exported = {"exported by": f"platecal {version('platecal')}", "licence": "CC0 1.0"}
     return Description(
         name=one_line(subject.correlation.name),

@@ -1,7 +1,8 @@
 """Export a correlation: the table of formats, and the public function."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any
 
 from platecal.core.errors import InputError, quoted
 from platecal.correlations.base import Correlation
@@ -40,6 +41,7 @@ def export(
     depth: float | None = None,
     flat_share: float | None = None,
     contact_diameter: float | None = None,
+    parameters: Mapping[str, Any] | None = None,
     friction: Friction = "darcy",
     diameter: Diameter = "dh",
     area: AreaBasis = "developed",
@@ -70,6 +72,8 @@ def export(
         In m, in place of `enlargement`. An atlas is written as a closed form for that plate.
     flat_share, contact_diameter : float, optional
         A trapezoidal profile, and the diameter of braze joints in m, as for `evaluate`.
+    parameters : dict, optional
+        The shape, for an entry that has parameters, as for `evaluate`.
     friction : {"darcy", "fanning"}, default "darcy"
         The friction factor that the file gives.
     diameter : {"dh", "2b"}, default "dh"
@@ -121,7 +125,7 @@ def export(
         port_layout=port_layout,
     )
     shape = {"flat_share": flat_share, "contact_diameter": contact_diameter}
-    subject = find_subject(correlation, angle, enlargement, wavelength, depth, **shape)
+    subject = find_subject(correlation, angle, enlargement, wavelength, depth, parameters, **shape)
     description = describe(with_scope(subject, dimensions), conventions)
     write_atomic(out, FORMATS[format](description, Path(out).stem), overwrite=overwrite)
     return description.warnings

@@ -1,7 +1,7 @@
 """Any correlation as formulas, with its range and provenance."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -11,7 +11,12 @@ from platecal.core.errors import InputError
 from platecal.core.notices import Notice
 from platecal.correlations.base import Channel, Correlation
 from platecal.correlations.entries.laws import TRANSITION_EXPONENT, Law
-from platecal.correlations.evaluation import channel_for, check_positive, unknown_shapes
+from platecal.correlations.evaluation import (
+    channel_for,
+    check_positive,
+    for_parameters,
+    unknown_shapes,
+)
 from platecal.correlations.library import find_correlation
 from platecal.export.closed_form import closed_forms
 from platecal.export.description import OPEN, Subject
@@ -26,6 +31,7 @@ def find_subject(
     enlargement: float | None,
     wavelength: float | None = None,
     depth: float | None = None,
+    parameters: Mapping[str, Any] | None = None,
     **shape: float | None,
 ) -> Subject:
     """Look up `correlation` and fix its channel: `angle` in degrees from the flow, lengths in m.
@@ -41,11 +47,10 @@ def find_subject(
         raise InputError(
             f"the enlargement is {enlargement:g}; developed over projected area is at least 1"
         )
-    found = find_correlation(correlation)
     check_positive(depth=depth)
-    channel = channel_for(
-        found, angle=angle, enlargement=enlargement, wavelength=wavelength, depth=depth, **shape
-    )
+    shape |= {"angle": angle, "enlargement": enlargement, "wavelength": wavelength, "depth": depth}
+    found, geometry = for_parameters(find_correlation(correlation), parameters, shape)
+    channel = channel_for(found, **geometry)
     if found.coverage.pattern == "flat" and not found.coverage.plate:
         if channel.enlargement not in (None, 1):
             raise InputError("a flat plate's enlargement is 1; leave out --enlargement")

@@ -98,7 +98,8 @@ def _whole_plate(subject: Subject, width: float, distance: float, ports: Ports) 
     channel = replace(
         subject.channel,
         pattern=plate.get("pattern"),
-        angle=plate.get("angle"),
+        angle=plate.get("angle")
+        and (plate["angle"] + plate.get("second_angle", plate["angle"])) / 2,
         enlargement=plate.get("enlargement"),
         depth=plate.get("gap", plate.get("depth")),
         width=width,

@@ -10,7 +10,8 @@ from platecal.inputs.limits import check_limit
 from platecal.inputs.units.quantities import Number
 from platecal.plates.formula.expression import check_parameter_name
 
-MAX_PARAMETERS = 20
+# Of a plate, and of those that one entry or search may vary.
+MAX_PARAMETERS, MAX_VARIED = 20, 6
 # The keys of a plate that are numbers and set its shape, with their units.
 SHAPE_UNITS = {
     **dict.fromkeys(("angle", "second_angle"), "deg"),
@@ -18,9 +19,10 @@ SHAPE_UNITS = {
     **dict.fromkeys(("depth", "gap", "wavelength", "period_along", "period_across"), "m"),
     **dict.fromkeys(("cup_diameter", "contact_diameter"), "m"),
 }
-# These would be taken for a key of the plate, or for a column of its results.
-_TAKEN = {"offset", "Re", "Pr", "Nu", "f_darcy", "plate"} | {
-    key for key, unit in SHAPE_UNITS.items() if unit == "m" and key != "wavelength"
+# These would be taken for a key of a formula plate, or for a column of its results.
+_TAKEN = {
+    *("depth", "gap", "offset", "period_along", "period_across", "contact_diameter"),
+    *("Re", "Pr", "Nu", "f_darcy", "plate", "pattern", "enlargement", "name"),
 }
 
 
@@ -31,12 +33,17 @@ class _FrozenValues(dict[str, float]):
         return hash(frozenset(self.items()))
 
 
+def check_own_name(name: str) -> None:
+    """Raise InputError unless `name` can be that of one of a plate's own `parameters`."""
+    check_parameter_name(name)
+    if name in _TAKEN:
+        raise InputError(f"`{name}` has its own meaning for a plate; rename the parameter")
+
+
 def _checked(values: dict[str, float]) -> dict[str, float]:
     check_limit(len(values), MAX_PARAMETERS, "parameters")
     for name in values:
-        check_parameter_name(name)
-        if name in _TAKEN:
-            raise InputError(f"`{name}` has its own meaning for a plate; rename the parameter")
+        check_own_name(name)
     return _FrozenValues(values)
 
 
@@ -49,11 +56,15 @@ def shape_values(keys: Mapping[str, Any]) -> dict[str, Any]:
     return own | dict(keys.get("parameters") or {})
 
 
+def is_key(keys: Mapping[str, Any], name: str) -> bool:
+    """Return whether, of a plate with these `keys`, `name` is a key and not a parameter."""
+    return name in SHAPE_UNITS and (name in _TAKEN or keys.get("pattern") != "formula")
+
+
 def with_shape_values(keys: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
     """Return a plate's `keys` with these `values`, each of a parameter or else of a key."""
-    parameters = dict(keys.get("parameters") or {})
-    own = {name: v for name, v in values.items() if name in SHAPE_UNITS and name not in parameters}
-    parameters |= {name: value for name, value in values.items() if name not in own}
+    own = {name: value for name, value in values.items() if is_key(keys, name)}
+    parameters = dict(keys.get("parameters") or {}) | {n: values[n] for n in values if n not in own}
     if "flat_share" in own and keys.get("profile") is None:
         own["profile"] = "trapezoid"
     return dict(keys) | own | ({"parameters": parameters} if parameters else {})

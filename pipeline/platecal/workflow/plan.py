@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from pydantic import BaseModel, ValidationError, field_serializer, field_validator
 
+from platecal.cfd.mesh.features import unresolved_features
 from platecal.cfd.records import (
     METHOD_VERSION,
     ONE_PERIOD_FROM,
@@ -19,6 +20,7 @@ from platecal.cfd.records import (
 from platecal.cfd.regimes import first_model, is_transitional, transitional_below
 from platecal.cfd.solvers import SOLVERS
 from platecal.core.errors import InputError
+from platecal.core.notices import Notice
 from platecal.fluids.properties import Properties
 from platecal.inputs.files import not_ours, write_atomic
 from platecal.plates.plate import Plate
@@ -28,6 +30,7 @@ from platecal.workflow.paths import RunFolder
 from platecal.workflow.study import (
     PRANDTL_LIMITS,
     REYNOLDS_LIMITS,
+    ShapeGroup,
     Study,
     load_study,
     migrate_stored_study,
@@ -42,6 +45,12 @@ HIGHEST_ANCHOR = 10_000.0
 FINER_LES = (ONE_PERIOD_FROM, 5000.0)
 # Two anchors are within the first factor in Re of each other, and no nearer than the second.
 _ANCHORS_APART = (5.0, 1.1)
+FREE_DRIFT = Notice(
+    "free-drift",
+    "its walls turn the flow aside, which OpenFOAM's cell allows and a real plate's edges do not, "
+    "so f may be too low; use `solver: auto` or `native`",
+    key="solver",
+)
 
 
 class Job(BaseModel):
@@ -67,15 +76,18 @@ class StudyPlan(BaseModel):
     notices: list[StudyNotice] = []
     # The same, as they are printed.
     warnings: list[str] = []
+    # With `vary`, `study` has each shape as a plate, and this is the study as it was written.
+    varied: Study | None = None
+    shape_groups: list[ShapeGroup] = []
 
     @field_validator("study", mode="before")
     @classmethod
     def _migrate(cls, study: Any) -> Any:
         return migrate_stored_study(study) if isinstance(study, dict) else study
 
-    @field_serializer("study")
-    def _self_contained(self, study: Study) -> dict[str, Any]:
-        return study.as_data()
+    @field_serializer("study", "varied")
+    def _self_contained(self, study: Study | None) -> dict[str, Any] | None:
+        return study.as_data() if study else None
 
     def model_post_init(self, _: Any) -> None:
         """Hand the stored properties to the study, so that no later step imports CoolProp."""
@@ -92,10 +104,12 @@ class _Request(NamedTuple):
     point: Any
 
 
-def _make_plan(study: Study) -> tuple[StudyPlan, dict[str, Any]]:
+def _make_plan(written: Study) -> tuple[StudyPlan, dict[str, Any]]:
     """The plan, and its points by key. Whatever cannot be run is refused here."""
+    study, groups = written.expanded()
     cell = study.region == "cell"
     jobs, points = [], {}
+    notices = study.plate_notices()
     for number, plate in enumerate(study.plates):
         for role, label, point in (_cell_requests if cell else _two_stream_requests)(study, plate):
             label, key = f"{plate.label}, {label}", point.key
@@ -104,14 +118,38 @@ def _make_plan(study: Study) -> tuple[StudyPlan, dict[str, Any]]:
             jobs.append(
                 Job(plate=number, role=role, key=key, label=label, cost=cost, solver=point.solver)
             )
-    notices = study.plate_notices()
+            if cell and role != "strip":
+                notices += [StudyNotice.of(text, plate.label) for text in mesh_warnings(point)]
+    notices = _each_once(notices, {study.plates[i].label: g.name for g in groups for i in g.plates})
     return StudyPlan(
         study=study,
         properties=study.properties() if cell else None,
         jobs=jobs,
         notices=notices,
         warnings=[each.labelled() for each in notices],
+        varied=written if groups else None,
+        shape_groups=groups,
     ), points
+
+
+def mesh_warnings(point: CellPoint) -> list[str]:
+    """Warn of what the point's finest mesh does not follow, and of a drift that it leaves free."""
+    if point.solver == "native":
+        return unresolved_features(point.plate, point.layered_grid(point.mesh))
+    grid = point.grid(point.mesh, first_model(point))
+    is_corrected = point.fallback == "native"
+    return unresolved_features(point.plate, grid) + [FREE_DRIFT] * (
+        grid.surface.may_drift and not is_corrected
+    )
+
+
+def _each_once(notices: list[StudyNotice], group_of: dict[str, str]) -> list[StudyNotice]:
+    """Of the shapes of one plate, the first to have a warning stands for the others."""
+    first: dict[Any, StudyNotice] = {}
+    for each in notices:
+        kind = (group_of[each.plate], each.code, each.key) if each.plate in group_of else None
+        first.setdefault(kind or (each.plate, each.message), each)
+    return list(first.values())
 
 
 def load_plan(folder: RunFolder) -> StudyPlan:
@@ -262,6 +300,7 @@ def _check_owner(plan: StudyPlan, folder: RunFolder, *, force: bool) -> None:
     has_run = "jobs" in _json_keys(folder.plan)
     fixed = (folder.plan, folder.table, folder.report, folder.pictures, folder.fits, folder.log)
     names = [*(plate.label for plate in plan.study.plates), plan.study.family]
+    names += [group.name for group in plan.shape_groups]
     entries = [folder.entry(name) for name in names if name]
     # An entry from `fit` or `calibrate` records no study.
     unsimulated = [path for path in entries if "study" not in _json_keys(path)]

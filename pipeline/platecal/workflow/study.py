@@ -1,6 +1,8 @@
 """A study: which plates to simulate, at which flows, and how."""
 
-from collections.abc import Callable
+import math
+import re as regex
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
@@ -11,20 +13,40 @@ from pydantic import (
     Field,
     PlainSerializer,
     PrivateAttr,
+    TypeAdapter,
+    ValidationError,
+    ValidationInfo,
     WrapValidator,
+    field_validator,
     model_validator,
 )
 
 from platecal.cfd.records import FlowModel, MeshLevel, rounded
 from platecal.core.constants import ATMOSPHERE
-from platecal.core.errors import InputError
+from platecal.core.errors import InputError, quoted
 from platecal.fluids.fluid import WATER, FluidField, source_warnings
 from platecal.fluids.properties import Properties
-from platecal.inputs.documents import Model, Name, load
+from platecal.inputs.documents import Model, Name, load, nearest_hint
 from platecal.inputs.files import file_stem
-from platecal.inputs.units.quantities import Length, Number, Pressure, Temperature, VolumeFlow
+from platecal.inputs.units.quantities import (
+    Length,
+    Number,
+    Pressure,
+    Temperature,
+    Time,
+    VolumeFlow,
+    quantity,
+)
 from platecal.plates.description import describe_plate
-from platecal.plates.plate import Plate, PlateField
+from platecal.plates.parameters import MAX_VARIED, SHAPE_UNITS, with_shape_values
+from platecal.plates.plate import PATTERNS, Plate, PlateField
+from platecal.plates.variation import (
+    grid_shapes,
+    parameter_units,
+    sampled_shapes,
+    shape_names,
+    shaped,
+)
 from platecal.workflow.notices import StudyNotice
 
 MAX_FLOWS = 2000
@@ -35,7 +57,7 @@ PRANDTL_LIMITS = (0.1, 1000.0)
 
 _CELL_KEYS = (
     *("reynolds", "prandtl", "fluid", "inlet", "pressure", "wall"),
-    *("extra_anchors", "edges", "laminar_mesh"),
+    *("extra_anchors", "edges", "laminar_mesh", "vary", "samples", "seed", "optimise"),
 )
 _TWO_STREAM_KEYS = ("hot", "cold", "stack")
 
@@ -98,6 +120,46 @@ class Strips(Model):
         return self
 
 
+class ShapeSearch(Model):
+    """What `optimise` holds equal, and its limits: core-seconds, and the number of shapes."""
+
+    equal: Literal["pumping-power", "pressure-drop"] = "pumping-power"
+    budget: Time = Field(default=7200.0, gt=0)
+    shapes: int | None = Field(default=None, ge=3, le=500)
+
+
+class ShapeGroup(Model):
+    """The shapes of the written plate with index `origin`, as indices into the expanded plates."""
+
+    name: str
+    origin: int
+    plates: list[int]
+
+
+def _with_varied_keys(plate: Any, vary: Mapping[str, Any]) -> Any:
+    """A plate that is written inline may leave out what is varied, and takes the middle value."""
+    if not isinstance(plate, Mapping) or not isinstance(plate.get("parameters") or {}, Mapping):
+        return plate
+    pattern = PATTERNS.get(str(plate.get("pattern")).casefold())
+    in_formulas = regex.findall(
+        r"\w+", f"{plate.get('height', '')} {plate.get('second_height', '')}"
+    )
+    keys = (
+        {"depth", "flat_share", "wavelength"}
+        if pattern and "wavelength" in pattern.takes
+        else {"depth"}
+    )
+    keys |= set(pattern.needs if pattern else ()) & SHAPE_UNITS.keys()
+    given = {*plate, *(plate.get("parameters") or ()), *["wavelength"] * ("pitch" in plate)}
+    middles = {
+        name: listed[len(listed) // 2]
+        for name, values in vary.items()
+        if name not in given and (listed := _listed(values))
+    }
+    wanted = keys | set(in_formulas)
+    return with_shape_values(plate, {name: middles[name] for name in middles if name in wanted})
+
+
 class Study(Model):
     """The plates to simulate, the flows at which to simulate them, and the method.
 
@@ -144,6 +206,14 @@ class Study(Model):
         Strips that give the effect of a chevron plate's side edges.
     family
         The name of an entry across angle, fitted to five or more chevrons.
+    vary
+        Lists of values, by a plate's key or parameter. Every combination is a shape to simulate,
+        and each plate gets one entry across its shapes.
+    samples, seed
+        In place of every combination: so many shapes between the ends of those lists, and the seed
+        that places them.
+    optimise
+        The settings of `optimise_shape`: `equal`, `budget` in core-seconds, and `shapes`.
     hot, cold, stack
         The inlets of a two-stream study, and whether its pair of channels is "repeating" or
         "insulated".
@@ -184,6 +254,10 @@ class Study(Model):
     extra_anchors: dict[str, Numbers] = Field(default_factory=dict)
     edges: Strips | None = None
     family: Name | None = None
+    vary: dict[str, tuple[float, ...]] | None = None
+    samples: int | None = Field(default=None, ge=3, le=MAX_PLATES)
+    seed: int | None = Field(default=None, ge=0, lt=2**32)
+    optimise: ShapeSearch | None = None
 
     hot: Inflow | None = None
     cold: Inflow | None = None
@@ -191,9 +265,41 @@ class Study(Model):
 
     _properties: Properties | None = PrivateAttr(default=None)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _complete_plates(cls, data: Any) -> Any:
+        if not (isinstance(data, Mapping) and isinstance(data.get("vary"), Mapping)):
+            return data
+        plates = [_with_varied_keys(each, data["vary"]) for each in _few_plates(data.get("plates"))]
+        return {**data, "plates": plates}
+
+    @field_validator("vary", mode="before")
+    @classmethod
+    def _read_vary(cls, vary: Any, info: ValidationInfo) -> Any:
+        if not isinstance(vary, Mapping) or not info.data.get("plates"):
+            return None if isinstance(vary, Mapping) else vary
+        units = {k: u for plate in info.data["plates"] for k, u in parameter_units(plate).items()}
+        ranges = {}
+        for name, values in vary.items():
+            if name not in units:
+                raise InputError(
+                    f"no plate has a key {quoted(name)} to vary, or uses such a parameter in its "
+                    f"formula; {nearest_hint(str(name), units)}"
+                )
+            read = TypeAdapter(list[quantity(units[name])]).validate_python  # type: ignore[misc]
+            try:
+                numbers = read(_listed(values), context=info.context)
+            except ValidationError as error:
+                raise InputError(f"{name}: {error.errors()[0]['ctx']['error']}") from None
+            ranges[name] = tuple(sorted({rounded(number) for number in numbers}))
+            if len(ranges[name]) < 2:
+                raise InputError(f"{name} needs a list of two or more values; set one in the plate")
+        return ranges or None
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         self._check_plates()
+        self._check_vary()
         for key in ("width", "length", "pressure"):
             if (value := getattr(self, key)) is not None and value <= 0:
                 raise InputError(f"`{key}` must be above zero")
@@ -223,6 +329,64 @@ class Study(Model):
                 raise InputError(f"the name {name!r} is used twice; give each plate its own `name`")
         for plate in self.plates:
             plate.surface()
+
+    def _check_vary(self) -> None:
+        if not self.vary:
+            if stray := [key for key in ("samples", "seed", "optimise") if getattr(self, key)]:
+                raise InputError(f"`{stray[0]}` needs `vary`, such as {{angle: [30 deg, 60 deg]}}")
+            return
+        if stray := [key for key in ("edges", "family") if getattr(self, key)]:
+            raise InputError(f"`vary` makes one entry of the periodic cells; remove `{stray[0]}`")
+        for plate in self.plates:
+            if len(ranges := self.ranges_of(plate)) > MAX_VARIED:
+                raise InputError(f"`vary` takes up to {MAX_VARIED} keys of a plate; remove some")
+            if plate.stated_axis == "cross" and ranges.keys() & {"angle", "second_angle"}:
+                raise InputError(
+                    "`vary` takes angles from the flow; remove the plate's `angle_from`"
+                )
+            if self.samples and self.samples < (least := len(ranges) + 2):
+                raise InputError(f"{len(ranges)} parameters need {least} `samples` or more")
+
+    def ranges_of(self, plate: Plate) -> dict[str, tuple[float, ...]]:
+        """The part of `vary` that applies to `plate`."""
+        units = parameter_units(plate)
+        return {name: values for name, values in (self.vary or {}).items() if name in units}
+
+    def expanded(self) -> tuple["Study", list[ShapeGroup]]:
+        """The study with each shape of `vary` as a plate, and which plates make up each entry."""
+        if not self.vary:
+            return self, []
+        grids = [math.prod(map(len, self.ranges_of(plate).values())) for plate in self.plates]
+        if (count := sum(self.samples or n if n > 1 else 1 for n in grids)) > MAX_PLATES:
+            raise InputError(
+                f"`vary` makes {count:,} shapes, over the limit of {MAX_PLATES}; list fewer "
+                "values, or set `samples`"
+            )
+        plates: list[Plate] = []
+        groups, anchors = [], {}
+        for origin, plate in enumerate(self.plates):
+            own = [plate]
+            if ranges := self.ranges_of(plate):
+                stem = plate.name or (plate.pattern if "angle" in ranges else plate.label)
+                own = self._shapes_of(plate, ranges, stem)
+                numbers = list(range(len(plates), len(plates) + len(own)))
+                groups.append(ShapeGroup(name=stem, origin=origin, plates=numbers))
+            plates += own
+            if extra := self.extra_anchors.get(plate.label):
+                anchors |= {each.label: extra for each in own}
+        unvaried = dict.fromkeys(("vary", "samples", "seed", "optimise"))
+        study = self.model_copy(
+            update={"plates": tuple(plates), "extra_anchors": anchors} | unvaried
+        )
+        return study._check(), groups  # type: ignore[operator]
+
+    def _shapes_of(self, plate: Plate, ranges: Mapping[str, Any], stem: str) -> list[Plate]:
+        if self.samples:
+            shapes = sampled_shapes(ranges, self.samples, self.seed or 0)
+        else:
+            shapes = grid_shapes(ranges)
+        names = shape_names(plate, stem, shapes, numbered=bool(self.samples))
+        return [shaped(plate, shape, name) for shape, name in zip(shapes, names, strict=True)]
 
     def _check_method(self) -> None:
         anchors = [re for plate in self.plates for re in self.anchors_of(plate)]
@@ -254,7 +418,7 @@ class Study(Model):
         if self.edges and not chevrons:
             raise InputError("`edges` applies to chevron plates, and this study has none")
         shapes = {rounded(plate.relative_wavelength()) for plate in chevrons}
-        pressings = {(p.profile, p.flat_share, rounded(p.gap / p.depth)) for p in chevrons}
+        pressings = {tuple(plate.shape_features()) for plate in chevrons}
         alike = len(shapes) == len(pressings) == 1
         if self.family and (len({plate.angle for plate in chevrons}) < 5 or not alike):
             raise InputError("`family` needs chevrons of one corrugation at five or more angles")
@@ -263,6 +427,14 @@ class Study(Model):
         for key in ("flow_rates", "hot", "cold"):
             if not getattr(self, key):
                 raise InputError(f"a two-stream study needs `{key}`")
+        for plate in self.plates:
+            unlike = plate.second_height is not None or plate.second_sheet == "flipped"
+            if plate.contact_diameter or unlike or plate.second_angle:
+                what = "joints" if plate.contact_diameter else "unlike sheets"
+                raise InputError(
+                    f"plate {plate.label} has {what}, which a two-stream study cannot mesh; "
+                    "simulate it with `region: cell`, and `rate` with its entry"
+                )
         if self.model == "les":
             raise InputError("a two-stream study is steady; use `model: k-epsilon` or laminar")
 
@@ -307,6 +479,10 @@ class Study(Model):
             keys.pop("edges", None)
         if extra := keys.get("extra_anchors"):
             keys["extra_anchors"] = {p.label: extra[p.label] for p in plates if p.label in extra}
+        if self.vary:
+            keys["vary"] = {
+                k: list(v) for plate in plates for k, v in self.ranges_of(plate).items()
+            }
         if len(plates) == 1:
             keys.pop("family", None)
         return keys | {"plates": [p.model_dump(mode="json", exclude_none=True) for p in plates]}

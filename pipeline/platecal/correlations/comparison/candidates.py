@@ -1,14 +1,14 @@
 """The patterns of a comparison: each a correlation with the channel that it is evaluated on."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from re import fullmatch
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
-from platecal.core.errors import InputError
+from platecal.core.errors import InputError, quoted
 from platecal.core.notices import Notice
 from platecal.correlations.atlas.correlation import AtlasCorrelation
 from platecal.correlations.atlas.stored import Atlas
@@ -20,6 +20,7 @@ from platecal.correlations.entries.fitted import (
     Quantity,
 )
 from platecal.correlations.entries.laws import Array, Interval, over_re
+from platecal.correlations.entries.parametric import ParametricCorrelation, ParametricEntry
 from platecal.correlations.entries.parts import Geometry
 from platecal.correlations.evaluation import check_corrugation, sine_enlargement
 from platecal.correlations.library import find_correlation, has_entry
@@ -29,6 +30,8 @@ MAX_CANDIDATES = 20
 # The errors that one method makes in the same direction on every plate, so that they cancel in a
 # ratio. Any other counts as independent between plates. docs/compare.md gives the reasons.
 SHARED_ERRORS = ("LES extrapolation", "LES model", "anchor mesh", "contacts")
+# A correlation, with any angle and any wavelength in depths of its own.
+Named = tuple[Correlation, float | None, float | None]
 
 
 @dataclass(frozen=True)
@@ -104,8 +107,10 @@ class Candidate:
                 total = total + weight * error.correlation * heat * drag
         return total
 
-    def _weighted_entries(self) -> list[tuple[float, Entry | Atlas]]:
-        if isinstance(self.correlation, EntryCorrelation | AtlasCorrelation):
+    def _weighted_entries(self) -> list[tuple[float, Entry | ParametricEntry | Atlas]]:
+        if isinstance(
+            self.correlation, EntryCorrelation | ParametricCorrelation | AtlasCorrelation
+        ):
             return [(1.0, self.correlation.entry)]
         if isinstance(self.correlation, FamilyCorrelation) and self.channel.angle is not None:
             # A family's band is interpolated linearly between its members'.
@@ -123,12 +128,14 @@ def find_candidates(
     width: float | None,
     wavelength: float | None = None,
     depth: float | None = None,
+    parameters: Mapping[str, Any] | None = None,
 ) -> tuple[list[Candidate], list[str]]:
     """The candidates and warnings. The geometry serves those that have none, and is in SI."""
     if not 0 < len(named) <= MAX_CANDIDATES:
         raise InputError(f"name 1 to {MAX_CANDIDATES} correlations to compare, not {len(named)}")
     warnings = check_corrugation(angle, enlargement)
-    found = [resolve_name(item) for item in named]
+    common = {"angle": angle, "wavelength": wavelength, "depth": depth}
+    found = _with_shapes([resolve_name(item) for item in named], parameters or {}, common)
     if wavelength is not None and (enlargement is not None or depth is None):
         raise InputError("give the wavelength with the depth, and with no enlargement")
     relative = wavelength and depth and wavelength / depth
@@ -150,6 +157,8 @@ def find_candidates(
         phi, is_own = _enlargement(correlation, own_wavelength, relative, enlargement)
         used = own_angle or (angle if _takes_angle(correlation) else None)
         name = correlation.name + (f"@{used:g}" if used else "")
+        if isinstance(correlation, ParametricCorrelation):
+            name, used, is_own = correlation.shape_name(), None, False
         name += f":{own_wavelength:g}" if own_wavelength else ""
         if relative and is_own:
             text = f"{name} is of one plate, so the wavelength has no effect on it"
@@ -167,7 +176,26 @@ def find_candidates(
     return candidates, warnings
 
 
-def resolve_name(item: str | Path | Correlation) -> tuple[Correlation, float | None, float | None]:
+def _with_shapes(
+    found: list[Named], parameters: Mapping[str, Any], common: Mapping[str, float | None]
+) -> list[Named]:
+    """Each entry across shapes takes what it lacks from `parameters`, and then from `common`."""
+    shaped, unused = [], set(parameters)
+    for correlation, angle, wavelength in found:
+        if isinstance(correlation, ParametricCorrelation):
+            wanted = correlation.coverage.shape_keys
+            own = {name: value for name, value in parameters.items() if name in wanted}
+            unused -= own.keys()
+            own |= {"angle": angle} if angle else {}
+            correlation = correlation.with_parameters(own).for_shape(common)
+            correlation.shape()
+        shaped.append((correlation, angle, wavelength))
+    if unused:
+        raise InputError(f"none of these correlations lacks a parameter {quoted(min(unused))}")
+    return shaped
+
+
+def resolve_name(item: str | Path | Correlation) -> Named:
     """The correlation, with the angle after any @ and the wavelength in depths after any colon."""
     if isinstance(item, Correlation):
         return item, None, None
@@ -211,4 +239,6 @@ def plate_of(correlation: Correlation) -> Geometry | None:
     """The plate that a library entry was made for, or None for any other correlation."""
     if isinstance(correlation, FamilyCorrelation):
         return correlation.entry.members[0].geometry
+    if isinstance(correlation, ParametricCorrelation):
+        return correlation.geometry
     return correlation.entry.geometry if isinstance(correlation, EntryCorrelation) else None

@@ -1,6 +1,6 @@
 """Compare patterns on all three bases, and hold the result."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -142,6 +142,7 @@ def compare_patterns(
     width: float | None = None,
     wavelength: float | None = None,
     depth: float | None = None,
+    parameters: Mapping[str, Any] | None = None,
 ) -> Comparison:
     """Rank plate patterns by h·A at equal Re, equal pressure drop and equal pumping power.
 
@@ -164,6 +165,8 @@ def compare_patterns(
         The plate width in m, for entries that model their side edges.
     wavelength, depth
         In m, for the atlases and the published correlations that have no wavelength of their own.
+    parameters
+        The shape, for the entries that have parameters. "NAME@flat_share=0.2" gives one its own.
 
     Returns
     -------
@@ -185,7 +188,7 @@ def compare_patterns(
     """
     check_positive(Re=re, Pr=pr, width=width, wavelength=wavelength, depth=depth)
     candidates, warnings = find_candidates(
-        correlations, angle, enlargement, width, wavelength, depth
+        correlations, angle, enlargement, width, wavelength, depth, parameters
     )
     rankings, flat = {}, Candidate.flat()
     reached: dict[str, list[float]] = {candidate.name: [] for candidate in candidates}

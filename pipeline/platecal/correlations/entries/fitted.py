@@ -247,7 +247,8 @@ class EntryCorrelation(BandedCorrelation):
                     )
                 ]
             remarks += beyond
-        return remarks + self._on_plate(channel) + self._on_width(re, channel) + entry.caveats
+        remarks += plate_remarks(entry.geometry, channel)
+        return remarks + self._on_width(re, channel) + entry.caveats
 
     def _fit(self, quantity: Quantity) -> Fit:
         if (fit := getattr(self.entry, quantity)) is None:
@@ -269,42 +270,7 @@ class EntryCorrelation(BandedCorrelation):
         return edges.correction(getattr(edges, quantity), re, width)
 
     def _refuse_another_plate(self, channel: Channel) -> None:
-        if (own := self.entry.geometry) is None:
-            return
-        if channel.pattern not in (None, own.pattern):
-            raise InputError(
-                f"{self.name} describes a {own.pattern} plate, not a {channel.pattern} one; "
-                "choose a correlation for this pattern (`platecal library list`)"
-            )
-        if own.angle and channel.angle is not None:
-            distance = np.max(np.abs(channel.angle - own.angle))
-            if distance > ANGLE_LIMIT:
-                raise InputError(
-                    f"{self.name} describes a plate of {own.angle:g} deg, not of "
-                    f"{span(channel.angle)} deg; use `chevron` or `martin`, which take the angle"
-                )
-
-    def _on_plate(self, channel: Channel) -> list[str]:
-        if (own := self.entry.geometry) is None:
-            if channel.pattern is None and channel.angle is None and channel.enlargement is None:
-                return []
-            text = "it records no plate, so nothing checks that it describes this one"
-            return [Notice("other-plate", text)]
-        remarks = []
-        unseen = "neither the values nor the band allow for the difference"
-        if channel.angle is not None:
-            if own.angle is None:
-                remarks.append(f"a {own.pattern} plate has no angle, so the one given is not used")
-            elif np.any(np.abs(channel.angle - own.angle) > ANGLE_TOLERANCE):
-                given = span(channel.angle)
-                remarks.append(f"made for an angle of {own.angle:g} deg, not {given}; {unseen}")
-        if (phi := channel.enlargement) is not None and np.any(
-            np.abs(phi / own.enlargement - 1) > ENLARGEMENT_TOLERANCE
-        ):
-            remarks.append(
-                f"made for an enlargement of {own.enlargement:.3f}, not {span(phi)}; {unseen}"
-            )
-        return [Notice("other-plate", text) for text in remarks]
+        refuse_another_plate(self.name, self.entry.geometry, channel)
 
     def _on_width(self, re: Values, channel: Channel) -> list[str]:
         edges, own, width = self.entry.edges, self.entry.geometry, self._own_width(channel)
@@ -325,7 +291,49 @@ class EntryCorrelation(BandedCorrelation):
         return [Notice("extrapolation", text) for text in remarks]
 
 
-def provenance_of(stored: EntryHeader, members: list[Entry], *errors: str) -> dict[str, str]:
+def refuse_another_plate(name: str, own: Geometry | None, channel: Channel) -> None:
+    """Raise InputError if the entry `name`, of the plate `own`, says nothing of this `channel`."""
+    if own is None:
+        return
+    if channel.pattern not in (None, own.pattern):
+        raise InputError(
+            f"{name} describes a {own.pattern} plate, not a {channel.pattern} one; "
+            "choose a correlation for this pattern (`platecal library list`)"
+        )
+    if (angle := own.mean_angle) and channel.angle is not None:
+        distance = np.max(np.abs(channel.angle - angle))
+        if distance > ANGLE_LIMIT:
+            raise InputError(
+                f"{name} describes a plate of {angle:g} deg, not of "
+                f"{span(channel.angle)} deg; use `chevron` or `martin`, which take the angle"
+            )
+
+
+def plate_remarks(own: Geometry | None, channel: Channel) -> list[str]:
+    """Warn where the angle or the enlargement of a `channel` is not that of the plate `own`."""
+    if own is None:
+        if channel.pattern is None and channel.angle is None and channel.enlargement is None:
+            return []
+        text = "it records no plate, so nothing checks that it describes this one"
+        return [Notice("other-plate", text)]
+    remarks = []
+    unseen = "neither the values nor the band allow for the difference"
+    if channel.angle is not None:
+        if (angle := own.mean_angle) is None:
+            remarks.append(f"a {own.pattern} plate has no angle, so the one given is not used")
+        elif np.any(np.abs(channel.angle - angle) > ANGLE_TOLERANCE):
+            given = span(channel.angle)
+            remarks.append(f"made for an angle of {angle:g} deg, not {given}; {unseen}")
+    if (phi := channel.enlargement) is not None and np.any(
+        np.abs(phi / own.enlargement - 1) > ENLARGEMENT_TOLERANCE
+    ):
+        remarks.append(
+            f"made for an enlargement of {own.enlargement:.3f}, not {span(phi)}; {unseen}"
+        )
+    return [Notice("other-plate", text) for text in remarks]
+
+
+def provenance_of(stored: EntryHeader, members: Sequence[Any], *errors: str) -> dict[str, str]:
     """The origin of an entry or a family, whose band covers these `errors` beside its members'."""
     named = [error.name for member in members for error in member.errors]
     facts: dict[str, Sequence[str | None]] = {

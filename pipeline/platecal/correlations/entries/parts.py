@@ -30,6 +30,10 @@ def _one_line(text: str) -> str:
     return text
 
 
+def _is_none(value: Any) -> bool:
+    return value is None
+
+
 Line = Annotated[str, AfterValidator(_one_line)]
 EntryName = Annotated[str, Field(max_length=200), AfterValidator(_one_line)]
 
@@ -120,17 +124,25 @@ class Geometry(Stored):
     profile: Line | None = Field(default=None, description="Null for a sine")
     flat_share: NonNegative | None = None
     cup_diameter: Positive | None = None
+    # Stored only where they are set, so that the digests of other entries do not move.
+    contact_diameter: NonNegative | None = Field(default=None, exclude_if=_is_none)
+    second_angle: Positive | None = Field(default=None, exclude_if=_is_none)
 
     @property
     def mean_gap(self) -> float:
         """The mean gap between the sheets in m, on which Dh and the widths scale."""
         return self.gap or self.depth
 
+    @property
+    def mean_angle(self) -> float | None:
+        """The mean of the two sheets' angles, which is the channel's."""
+        return self.angle and (self.angle + (self.second_angle or self.angle)) / 2
+
     @classmethod
     def of(cls, plate: "Plate") -> Self:
         """Record a plate."""
         values = {key: getattr(plate, key) for key in cls.model_fields}
-        return cls(**values | {"gap": plate.stated_gap})
+        return cls(**values | {"gap": plate.stated_gap if plate.gap == plate.depth else plate.gap})
 
 
 class ErrorComponent(Stored):

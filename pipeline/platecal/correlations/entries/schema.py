@@ -9,16 +9,20 @@ from pydantic import Field, TypeAdapter, ValidationError
 from platecal.core.errors import InputError
 from platecal.correlations.entries.family import Family
 from platecal.correlations.entries.fitted import Entry
+from platecal.correlations.entries.parametric import ParametricEntry
 from platecal.correlations.entries.ranges import overlap as overlap
 from platecal.inputs.files import write_atomic
 
 FORMAT_VERSION = 1
 LARGEST_FILE = 50_000_000
 
+AnyEntry = Entry | Family | ParametricEntry
+KINDS = {"plate": Entry, "family": Family, "parametric": ParametricEntry}
+
 
 def entry_schema() -> dict[str, Any]:
     """Return the JSON Schema of an entry file."""
-    adapter: TypeAdapter[Any] = TypeAdapter(Annotated[Entry | Family, Field(discriminator="kind")])
+    adapter: TypeAdapter[Any] = TypeAdapter(Annotated[AnyEntry, Field(discriminator="kind")])
     draft = "https://json-schema.org/draft/2020-12/schema"
     return {"$schema": draft, "title": "platecal library entry"} | adapter.json_schema()
 
@@ -31,12 +35,12 @@ def check_destination(path: Path, *, overwrite: bool) -> None:
         raise InputError(f"{path} already exists; choose another name, or add --force")
 
 
-def save_entry(entry: Entry | Family, path: str | Path, *, overwrite: bool = False) -> None:
+def save_entry(entry: AnyEntry, path: str | Path, *, overwrite: bool = False) -> None:
     """Write a library entry as JSON, atomically.
 
     Parameters
     ----------
-    entry : Entry or Family
+    entry : Entry, Family or ParametricEntry
         What to save.
     path : str or Path
         The file. Missing folders are made.
@@ -62,7 +66,7 @@ def save_entry(entry: Entry | Family, path: str | Path, *, overwrite: bool = Fal
     write_atomic(Path(path), entry.model_dump_json(indent=1) + "\n", overwrite=overwrite)
 
 
-def load_entry(path: str | Path) -> Entry | Family:
+def load_entry(path: str | Path) -> AnyEntry:
     """Read a library entry from its JSON file.
 
     Parameters
@@ -72,7 +76,7 @@ def load_entry(path: str | Path) -> Entry | Family:
 
     Returns
     -------
-    Entry or Family
+    Entry, Family or ParametricEntry
         Its `correlation()` gives Nu and f.
 
     Raises
@@ -92,7 +96,7 @@ def load_entry(path: str | Path) -> Entry | Family:
             f"{path} is an atlas, not the entry of one plate; use it with `eval`, `rate` or "
             "`export`, or through `find_correlation`"
         )
-    return validated(Family if data.get("kind") == "family" else Entry, data, path)
+    return validated(KINDS.get(str(data.get("kind")), Entry), data, path)
 
 
 def read_stored(path: Path) -> dict[str, Any]:

@@ -5,15 +5,20 @@ import math
 import numpy as np
 
 from platecal.correlations.entries.laws import Fit, Interval, PowerLaw
+from platecal.correlations.entries.parametric import ParametricEntry
+from platecal.correlations.entries.parametric_summary import describe_parametric
 from platecal.correlations.entries.parts import ErrorComponent, Geometry
 from platecal.correlations.entries.ranges import span
-from platecal.correlations.entries.schema import Entry, Family
+from platecal.correlations.entries.schema import AnyEntry, Entry, Family
 
 
-def describe_entry(entry: Entry | Family) -> list[str]:
+def describe_entry(entry: AnyEntry) -> list[str]:
     """Return the lines that `library show` prints."""
     lines = [f"{entry.name}: {entry.source}", f"range: {describe_range(entry)}"]
-    lines += _family(entry) if isinstance(entry, Family) else _single(entry)
+    if isinstance(entry, ParametricEntry):
+        lines += [*describe_parametric(entry), *map(_error, entry.errors)]
+    else:
+        lines += _family(entry) if isinstance(entry, Family) else _single(entry)
     made = [f"{tool} {version}" for tool, version in entry.tools.items()]
     if entry.method_version:
         made.append(f"method version {entry.method_version}")
@@ -25,7 +30,7 @@ def describe_entry(entry: Entry | Family) -> list[str]:
     return lines + [f"caveat: {warning}" for warning in entry.warnings]
 
 
-def describe_range(entry: Entry | Family) -> str:
+def describe_range(entry: AnyEntry) -> str:
     """Return an entry's range of Re and Pr as text."""
     return f"Re {span(np.array(entry.re_range))}, Pr {span(np.array(entry.pr_range))}"
 
@@ -88,11 +93,14 @@ def _plate(plate: Geometry | None) -> str:
     if plate is None:
         return "not recorded"
     parts = [plate.pattern + (f" {plate.angle:g} deg" if plate.angle else "")]
+    if plate.second_angle:
+        parts.append(f"second sheet at {plate.second_angle:g} deg")
     if plate.profile:
         share = f" with a flat share of {plate.flat_share:g}" if plate.flat_share else ""
         parts.append(f"{plate.profile} profile{share}")
     lengths = {"depth": plate.depth, "gap": plate.gap, "wavelength": plate.wavelength}
-    lengths |= {"cup diameter": plate.cup_diameter, "Dh": plate.hydraulic_diameter}
+    lengths |= {"cup diameter": plate.cup_diameter, "contact diameter": plate.contact_diameter}
+    lengths["Dh"] = plate.hydraulic_diameter
     parts += [f"{name} {value * 1e3:.4g} mm" for name, value in lengths.items() if value]
     return ", ".join([*parts, f"enlargement {plate.enlargement:.3f}"])
 

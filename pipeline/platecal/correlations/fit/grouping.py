@@ -54,7 +54,8 @@ def group_rows(table: PointsTable, by: str | Sequence[str] | None) -> Grouping:
         if plates.labels.max() > 0 and (by is None or not _separates(columns, plates)):
             raise InputError(
                 f"{table.source} holds several plates ({name_values(plates.texts.tolist())}), and "
-                "one fit cannot describe them all; choose one with --plate, or add --by plate"
+                "one fit cannot describe them all; choose one with --plate, or add --by plate, "
+                "or name the columns of their shape with --param"
             )
     return _grouping(columns, len(table.rows))
 
@@ -78,7 +79,9 @@ def unused_column_warnings(table: PointsTable, grouping: Grouping) -> list[str]:
                         "second-variable",
                         "the column {column} explains {share:.0%} of the scatter in {symbol}. "
                         "Unless it is computed from {symbol}, it is a second variable that biases "
-                        "the fit: group by it with --by, or choose one value with --where",
+                        "the fit: group by it with --by, or choose one value with --where; --param "
+                        "puts it into the equation",
+                        heading=heading,
                         column=quoted(heading),
                         share=share,
                         symbol=symbol,

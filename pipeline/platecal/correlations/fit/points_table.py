@@ -84,11 +84,21 @@ def read_points(
     *,
     plate: str | None = None,
     where: Mapping[str, object] | None = None,
+    pr: float | None = None,
 ) -> PointsTable:
-    """Read the usable sweep rows of a table: those of `plate`, with the values in `where`."""
+    """Read the usable sweep rows of a table: those of `plate`, with the values in `where`.
+
+    `pr` is the Prandtl number of a table without that column.
+    """
     table = read_table(source, COLUMNS)
     chosen, excluded, columns = select_rows(table, plate, where)
     rows = [_row(table, index) for index in np.flatnonzero(chosen).tolist()]
+    if pr is not None:
+        if rows and "Pr" in rows[0]:
+            raise InputError(f"{table.source} has a Pr column; leave out --pr")
+        if not 0 < pr < np.inf:
+            raise InputError(f"--pr is {pr:g}; it must be above zero")
+        rows = [row | {"Pr": pr} for row in rows]
     columns = {heading: column.where(chosen) for heading, column in columns.items()}
     set_point = _label_set_points(rows, [columns[heading] for heading in table.unused])
     warnings = table.warnings + _account(table, excluded) + _cautions(table, rows)

@@ -1,24 +1,30 @@
 """Turn a run's solved points into the rows of points.csv and into library entries."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 from platecal.cfd.records import CellResult
 from platecal.core.errors import InputError
+from platecal.core.notices import as_notice
+from platecal.correlations.entries.fitted import SOFT_FRICTION
+from platecal.correlations.entries.parametric import ParametricEntry
 from platecal.correlations.entries.schema import Entry, load_entry, save_entry
 from platecal.correlations.errors import TooFewPoints
 from platecal.inputs.files import together, write_atomic
+from platecal.plates.parameters import shape_values
 from platecal.plates.plate import Plate
+from platecal.plates.variation import parameter_units
 from platecal.workflow.corrections import known_errors
 from platecal.workflow.corrections.curve import CorrectedSweep
 from platecal.workflow.corrections.warnings import entry_warnings
 from platecal.workflow.notices import StudyNotice
 from platecal.workflow.outputs.fit_summary import FitSummary, load_fit_summary
-from platecal.workflow.outputs.points_csv import Row, cell_rows
+from platecal.workflow.outputs.points_csv import COLUMNS, Row, cell_rows
 from platecal.workflow.outputs.two_stream_rows import two_stream_rows, two_stream_warnings
 from platecal.workflow.paths import RunFolder
-from platecal.workflow.plan import Job, Role, load_plan
+from platecal.workflow.plan import Job, Role, load_plan, mesh_warnings
 from platecal.workflow.point_files import load_result
+from platecal.workflow.study import ShapeGroup
 
 
 class StudyResults:
@@ -58,15 +64,36 @@ class StudyResults:
 
     def _rows(self, number: int) -> list[Row]:
         if self.study.region == "cell":
-            return cell_rows(self.study, self.curves[number])
+            shape = self._shape_columns(number)
+            return [row | shape for row in cell_rows(self.study, self.curves[number])]
         results = [result for job, result in self.solved[number] if job.role == "sweep"]
         curve = self.curves[number]
         return [row for result in results for row in two_stream_rows(self.study, curve, result)]
 
+    def _shape_of(self, number: int) -> dict[str, float]:
+        """The varied values of the plate with index `number`; none if it is not varied."""
+        group = next((each for each in self.plan.shape_groups if number in each.plates), None)
+        if group is None or self.plan.varied is None:
+            return {}
+        values = shape_values(self.study.plates[number].model_dump())
+        ranges = self.plan.varied.ranges_of(self.plan.varied.plates[group.origin])
+        return {name: values[name] for name in ranges}
+
+    def _shape_columns(self, number: int) -> Row:
+        units = parameter_units(self.study.plates[number])
+        return {
+            "shape_" * (name in COLUMNS) + name + "_m" * (units[name] == "m"): value
+            for name, value in self._shape_of(number).items()
+        }
+
     def points_to_picture(self) -> list[tuple[Plate, Any, Any]]:
         """A point of each plate for the pictures: a steady one if there is one, near the middle."""
         shown = []
-        for plate, solved in zip(self.study.plates, self.solved, strict=True):
+        # Of a varied plate, the first shape and the last.
+        hidden = {number for group in self.plan.shape_groups for number in group.plates[1:-1]}
+        for number, (plate, solved) in enumerate(zip(self.study.plates, self.solved, strict=True)):
+            if number in hidden:
+                continue
             kept = [
                 (plate, result, self.folder.fields(job.key))
                 for job, result in solved
@@ -91,15 +118,25 @@ class StudyResults:
             try:
                 entries.append(self.entry(number))
             except TooFewPoints as error:
+                self._mark_outdated(plate.label)
+                if self._shape_of(number):
+                    continue
                 text = f"{plate.label} has too few points to fit: {error}"
                 fits.messages.append(StudyNotice(code="too-few-points", message=text))
                 fits.messages += [
                     StudyNotice.of(each, plate.label) for each in self._warnings(number)
                 ]
-                self._mark_outdated(plate.label)
         for entry in entries:
             save_entry(entry, self.folder.entry(entry.name), overwrite=True)
             fits.entries.append(entry.name)
+        for group in self.plan.shape_groups:
+            try:
+                save_entry(self._across(group), self.folder.entry(group.name), overwrite=True)
+                fits.entries.append(group.name)
+            except InputError as error:
+                text = f"{group.name} was not fitted across its shapes: {error}"
+                fits.messages.append(StudyNotice(code="too-few-points", key="vary", message=text))
+                self._mark_outdated(group.name)
         if name := self.study.family:
             members = [e for e in entries if e.geometry and e.geometry.pattern == "chevron"]
             plates = tuple(plate for plate in self.study.plates if plate.pattern == "chevron")
@@ -122,9 +159,56 @@ class StudyResults:
         ]
         return {entry.name: entry for entry in loaded if isinstance(entry, Entry)}
 
+    def parametric_entries(self) -> dict[str, ParametricEntry]:
+        """The entries across shapes that the last fit wrote, by name."""
+        fitted = load_fit_summary(self.folder).entries
+        names = [group.name for group in self.plan.shape_groups if group.name in fitted]
+        return {name: cast(ParametricEntry, load_entry(self.folder.entry(name))) for name in names}
+
+    def _across(self, group: ShapeGroup) -> ParametricEntry:
+        """Fit one entry to the points of all the shapes of a plate."""
+        from platecal.correlations.parametric.building import build_parametric_entry, pooled_errors
+
+        assert self.plan.varied
+        plate, shapes = self.plan.varied.plates[group.origin], group.plates
+        rows = [
+            row | {"shape": self._shape_of(number)}
+            for number in shapes
+            for row in self._rows(number)
+            if row["role"] == "sweep"
+        ]
+        usable = [row for row in rows if row["Nu"]]
+        failed = dict.fromkeys(f"{r['plate']} at Re {r['Re']:g}" for r in rows if not r["Nu"])
+        units = parameter_units(plate)
+        # Each kind of warning once. That of a soft angle is given for the shape that is evaluated.
+        warnings = {as_notice(w).code: str(w) for n in shapes[::-1] for w in self._warnings(n)}
+        warnings.pop(SOFT_FRICTION.code, None)
+        if "no-edges" in warnings:
+            warnings["no-edges"] = warnings["no-edges"].partition("; add")[0]
+        return build_parametric_entry(
+            group.name,
+            usable,
+            {name: units[name] for name in self._shape_of(shapes[0])},
+            source="simulated by platecal, in periodic cells",
+            plate=self.study.plates[shapes[0]].model_dump(mode="json", exclude_none=True)
+            | {"name": group.name},
+            errors=pooled_errors([self.curves[number].errors for number in shapes]),
+            warnings=list(warnings.values()),
+            notes=[f"not fitted, as it failed: {text}" for text in failed],
+            tools=_tools([result for number in shapes for _, result in self.solved[number]]),
+            method_version=str(self.plan.method_version),
+            study=self.plan.varied.as_data((plate,)),
+        )
+
     def _warnings(self, number: int) -> list[str]:
         if self.study.region == "cell":
-            return entry_warnings(self.study, self.curves[number])
+            unresolved = [
+                text
+                for _, result in self.solved[number]
+                for text in mesh_warnings(result.point)
+                if result.usable and result.point.extent != "strip"
+            ]
+            return [*entry_warnings(self.study, self.curves[number]), *dict.fromkeys(unresolved)]
         return two_stream_warnings(self.study, self.curves[number])
 
     def entry(self, number: int) -> Entry:

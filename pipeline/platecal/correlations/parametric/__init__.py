@@ -1,0 +1,1 @@
+"""Fits across shapes: response surfaces in Re, Pr and the parameters of a shape."""
