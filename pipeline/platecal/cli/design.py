@@ -49,6 +49,7 @@ def command(
     from platecal.core.errors import InputError
     from platecal.core.notices import prefixed
     from platecal.report import design_files
+    from platecal.report.design_report.confirmation import export_command
 
     earlier = design_files.check_design_folder(out, overwrite=force)
     inputs = rate.read_duty(duty, changes)
@@ -73,7 +74,7 @@ def command(
     if not as_json:
         _print(found, files)
         print(f"\nReport: {report}\nThe chosen design: {chosen}\nA study to confirm it: {study}")
-        print(f"Its coefficients: {design_files.export_command(found.chosen)}")
+        print(f"Its coefficients: {export_command(found.chosen)}")
         return
     front = [
         {"duty_file": str(path.absolute())} | each.as_dict()
