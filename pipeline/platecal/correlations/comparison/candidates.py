@@ -163,7 +163,10 @@ def find_candidates(
         if relative and is_own:
             text = f"{name} is of one plate, so the wavelength has no effect on it"
             warnings.append(Notice("unused-input", text, "wavelength"))
-        channel = Channel(angle=used, enlargement=phi, depth=depth, width=width)
+        # As in `eval`, an atlas's plate is a sine unless only its enlargement is given.
+        is_sine = isinstance(correlation, AtlasCorrelation) and phi != enlargement
+        profile = "sine" if is_sine else None
+        channel = Channel(angle=used, enlargement=phi, depth=depth, width=width, profile=profile)
         candidates.append(Candidate(name, correlation, channel, phi))
     names = [candidate.name for candidate in candidates]
     for index, name in enumerate(names):
