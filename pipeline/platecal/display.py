@@ -202,14 +202,19 @@ def save_figure(drawing: "Figure | Axes", path: str | Path, *, overwrite: bool =
     InputError
         If the suffix names no such format, or the file exists and `overwrite` is false.
     """
+    kind = check_figure_path(path, overwrite=overwrite)
+    write_atomic(path, figure_bytes(drawing, kind), overwrite=overwrite)
+
+
+def figure_bytes(drawing: "Figure | Axes", kind: str) -> bytes:
+    """Return the file that `save_figure` writes, for the `kind` "png", "svg" or "pdf"."""
     from matplotlib import rc_context
 
-    kind = check_figure_path(path, overwrite=overwrite)
     figure: Any = drawing.figure
     buffer = io.BytesIO()
     with rc_context(_SAVE_SETTINGS):
         figure.savefig(buffer, format=kind, dpi=300, metadata=_FIGURE_METADATA[kind])
-    write_atomic(path, buffer.getvalue(), overwrite=overwrite)
+    return buffer.getvalue()
 
 
 def _columns(rows: Sequence[Mapping[str, Any]]) -> list[str]:

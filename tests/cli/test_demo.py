@@ -16,6 +16,7 @@ def test_it_ends_with_a_table_one_sentence_and_one_caveat(capsys):
     table, sentence, caveat = out.strip().split("\n\n")[-3:]
     ranked = [line.split()[0] for line in table.splitlines()[2:]]
     assert sorted(ranked) == sorted(PLATES)
-    assert sentence.startswith(f"At equal pumping power, {ranked[0]} is first")
+    assert sentence.startswith("At equal pumping power, that of chevron-60 at Re ")
+    assert f"{ranked[0]} is first" in " ".join(sentence.split())
     assert caveat.startswith("Caveat: ")
     assert (out.count("Caveat"), "warning:" in out, errors) == (1, False, "")

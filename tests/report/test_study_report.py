@@ -10,9 +10,11 @@ import pytest
 
 from platecal.cfd.openfoam.two_stream.records import Figures, SideFigures, TwoStreamResult
 from platecal.correlations.building import build_entry
+from platecal.correlations.comparison import compare_entries
 from platecal.correlations.entries.parts import ErrorComponent
 from platecal.plates.plate import Plate
-from platecal.report import study_charts
+from platecal.report.study import page as study_page
+from platecal.report.study.comparison import reach_of_verdict
 from platecal.workflow.corrections.curve import CorrectedSweep
 from platecal.workflow.notices import StudyNotice
 from platecal.workflow.outputs.report import write_report
@@ -61,13 +63,17 @@ def failed_at(reynolds, pr=5.0):
 @pytest.fixture
 def figures(monkeypatch):
     """The charts as matplotlib holds them."""
-    seen, encode = [], study_charts.figure_uri
-    monkeypatch.setattr(study_charts, "figure_uri", lambda f: seen.append(f) or encode(f))
+    seen, encode = [], study_page.figure_uri
+    monkeypatch.setattr(study_page, "figure_uri", lambda f: seen.append(f) or encode(f))
     return seen
 
 
 @pytest.fixture
-def page(tmp_path):
+def page(tmp_path, monkeypatch):
+    # The figures for a paper have tests of their own, and take most of the time.
+    monkeypatch.setattr("platecal.report.study.paper.items.figure_bytes", lambda *_: b"")
+    monkeypatch.setattr("platecal.workflow.outputs.report.write_paper", lambda *_: [])
+
     def write(rows, entries=(), messages=(), study=STUDY, results=()):
         by_name, path = {entry.name: entry for entry in entries}, tmp_path / "report.html"
         write_report(study, rows, by_name, list(results), list(messages), Path(tmp_path), path)
@@ -90,7 +96,13 @@ def test_fits_pass_through_the_points_of_all_five_quantities(page, figures):
         np.testing.assert_allclose(fit.get_xydata()[[0, -1]], points.get_xydata()[[0, -1]], 1e-6)
     assert "Nu = 0.3 Re^0.7000" in words(text)
     assert "f = 8 Re^-0.2000" in words(text)
-    assert words(text).index(f"{ODD_NAME}: it overpredicts Nu") < words(text).index("Nu = 0.3")
+    order = [
+        "Nu = 0.3",
+        f"{ODD_NAME}: it overpredicts Nu",
+        "The hydraulic diameter",
+        "Performance at",
+    ]
+    assert sorted(order, key=words(text).index) == order
     assert "<b>" not in text
     assert not re.search(r'(src|href)="(?!data:|#)', text)
 
@@ -180,8 +192,38 @@ def test_plates_are_told_apart_only_where_they_differ(page):
         rows += (own := [row | {"Nu": factor * row["Nu"]} for row in own])
         entries.append(build_entry(plate.label, own, plate=plate, errors=[error]))
     text = words(page(rows, entries, study=STUDY.model_copy(update={"plates": tuple(plates)})))
-    assert "At equal pumping power, double is first, with 1.96 times the h·A of twin" in text
+    assert "that of plain at Re 2,800, double is first, with 1.96 times the h·A of twin" in text
+    assert "Against twin: ahead from Re 1,000 to 8,000, with 1.96 times its h·A." in text
     assert "cannot be told apart: twin and plain" in text
     # Two independent errors of 5 % give the ratio a band of exp(±0.05 √2).
     assert "plain / twin ≈ 0.98 (0.91 to 1.05)" in text
     assert "plain / double 0.50 (0.47 to 0.54)" in text
+
+
+def test_a_lead_is_claimed_only_over_the_flows_that_show_it():
+    error = ErrorComponent(name="mesh", method="set", re=[1], nusselt=[0.05], friction=[0.0])
+
+    def entry(name, sweep, slope):
+        rows = [row_at(reynolds) for reynolds in sweep]
+        rows = [row | {"Nu": row["Nu"] * (row["Re"] / 4000) ** slope} for row in rows]
+        return build_entry(name, rows, plate=PLATE, errors=[error])
+
+    entries = [entry("level", REYNOLDS, 0), entry("steep", (500, 2000, 8000, 16000), 0.2)]
+    common, against = reach_of_verdict(compare_entries(entries, 5))
+    assert "pumping powers of level from Re 1,000 to 8,000" in common
+    # The ratio (Re / 4000)^-0.2 leaves its band of exp(±0.05 √2) at Re 2,809 and 5,697.
+    verdicts = r"ahead from Re 1,000 to (.+), not to be told apart from Re \1 to (.+) and behind"
+    ends = [int(end.replace(",", "")) for end in re.search(verdicts, against).groups()]
+    assert ends == pytest.approx([2809, 5697], rel=0.03)
+    assert "1.32 to 0.87 times its h·A" in against
+    apart = [entries[0], entry("fast", (20000, 40000, 80000), 0)]
+    assert "that verdict is extrapolated" in reach_of_verdict(compare_entries(apart, 5))[0]
+
+
+def test_only_the_corrections_that_were_applied_are_explained(page):
+    rows = [row_at(reynolds, corrected_by="anchors") for reynolds in REYNOLDS]
+    text = page(rows)
+    terms = re.findall("<dt>(.+?)</dt>", text)
+    assert len(terms) == len(set(terms))
+    assert {"Re", "Nu", "Dh", "φ", "band", "GCI", "RANS", "anchors"} <= set(terms)
+    assert not {"edges", "mesh extrapolation", "strip"} & set(terms)

@@ -31,8 +31,8 @@ def command(out: Out = Path("out/demo"), cores: Cores = None) -> None:
 
 def show_summary(run: "StudyRun") -> None:
     """Print the correlations, a rating and the comparison. The report has every caveat."""
-    from platecal.correlations.comparison.ranking import describe_winner
     from platecal.report.patterns import pattern_warnings, short_rows
+    from platecal.report.study.comparison import headline
 
     caveats = _show_correlations(run)
     if RATED_WITH in run.entries:
@@ -42,7 +42,7 @@ def show_summary(run: "StudyRun") -> None:
         ranking = comparison.rankings["pumping_power"]
         print(f"\nThe patterns at equal pumping power, with water (Pr {comparison.Pr:.2g}):")
         print_table(short_rows(ranking))
-        _print_paragraph(f"At equal pumping power, {describe_winner(ranking.standings)}")
+        _print_paragraph(headline(comparison))
         # A warning on this very comparison, such as an extrapolation, comes before the others.
         own = pattern_warnings(comparison, "pumping_power")
         caveats = [text for text in own if text not in caveats] + caveats

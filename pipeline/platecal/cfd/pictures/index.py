@@ -48,5 +48,7 @@ class PictureIndex(Record):
     format_version: Literal[1] = 1
     pictures: tuple[Picture, ...] = ()
     points: tuple[PicturedPoint, ...] = ()
+    # The flow that all plates share, in words. Earlier releases had one for each plate.
+    flow: str = ""
     # Why something is missing.
     problems: tuple[str, ...] = ()

@@ -1,5 +1,6 @@
 """A run's pictures and its report."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -11,28 +12,64 @@ from platecal.cfd.fields.residence import residence_times
 from platecal.cfd.openfoam.two_stream.records import TwoStreamResult
 from platecal.cfd.pictures.drawing import draw
 from platecal.cfd.pictures.index import INDEX_NAME, PicturedPoint, PictureIndex, PictureRequest
-from platecal.cfd.records import CellResult
+from platecal.cfd.records import K_EPSILON_MODELS, RANS_MODELS, CellResult
 from platecal.core.quantities import celsius, kilopascals
 from platecal.correlations.entries.schema import Entry
 from platecal.inputs.files import write_atomic
 from platecal.plates.plate import Plate
-from platecal.report.study import StudyReport, number, study_page
-from platecal.report.study_charts import HeatingConditions
+from platecal.report.study.content import HeatingConditions, StudyReport, model_name, spread_over
+from platecal.report.study.page import study_page
+from platecal.report.study.paper.contents import paper_of
+from platecal.report.study.paper.files import write_paper
+from platecal.report.study.tables import listed, number
 from platecal.workflow.notices import StudyNotice
+from platecal.workflow.outputs.entries import StudyResults
+from platecal.workflow.outputs.fit_summary import load_fit_summary
+from platecal.workflow.outputs.flows import pictured_flow, solved_flows
 from platecal.workflow.study import Study
 
 Result = CellResult | TwoStreamResult
+PAPER_FOLDER = "paper"
+_UNREADABLE = (OSError, ValueError, KeyError, EOFError, BadZipFile)
 
 
-def draw_pictures(study: Study, shown: list[tuple[Plate, Result, Path]], folder: Path) -> None:
+def picture_run(run: StudyResults) -> None:
+    """Draw the plates of `run`, all at one flow."""
+    flow, shown, left_out = pictured_flow(run)
+    problems = [
+        f"There are no pictures of {listed(left_out)}: no point at {flow} has usable fields."
+    ] * bool(left_out)
+    draw_pictures(run.study, shown, run.folder.pictures, flow, problems)
+
+
+def report_run(run: StudyResults) -> None:
+    """Write the report of `run`, and its files for a paper."""
+    regions = []
+    for shown in spread_over(pictured_flow(run).points) if run.study.region == "cell" else ():
+        # The index of the pictures names such a fault.
+        with suppress(*_UNREADABLE):
+            regions.append(_picture_request(run.study, *shown))
+    messages = load_fit_summary(run.folder).messages
+    contents = (run.study, run.rows(), run.entries(), run.results(), messages)
+    paths = (run.folder.pictures, run.folder.report)
+    write_report(*contents, *paths, flows=solved_flows(run), regions=regions)
+
+
+def draw_pictures(
+    study: Study,
+    shown: list[tuple[Plate, Result, Path]],
+    folder: Path,
+    flow: str = "",
+    problems: Sequence[str] = (),
+) -> None:
     """Pictures, ParaView files and residence times of one point for each plate, and their index."""
     folder = folder.absolute()
     _remove_earlier(folder)
-    requests, problems = [], []
+    requests, problems = [], list(problems)
     for plate, result, fields in shown:
         try:
             requests.append(_picture_request(study, plate, result, fields))
-        except (OSError, ValueError, KeyError, EOFError, BadZipFile) as error:
+        except _UNREADABLE as error:
             problems.append(
                 f"{plate.label} has no pictures: its fields cannot be read ({error}). "
                 f"Delete points/{result.point.key}.json to solve that point again."
@@ -48,7 +85,9 @@ def draw_pictures(study: Study, shown: list[tuple[Plate, Result, Path]], folder:
         for request in requests
     ]
     problems += [fault] if fault else []
-    index = PictureIndex(pictures=tuple(pictures), points=tuple(points), problems=tuple(problems))
+    index = PictureIndex(
+        pictures=tuple(pictures), points=tuple(points), problems=tuple(problems), flow=flow
+    )
     write_atomic(folder / INDEX_NAME, index.model_dump_json(indent=1) + "\n")
 
 
@@ -60,17 +99,22 @@ def write_report(
     messages: list[StudyNotice],
     pictures: Path,
     path: Path,
+    **more: Any,
 ) -> None:
-    """Write the HTML report to `path`, embedding the pictures in the folder `pictures`."""
+    """Write the report to `path`, with the pictures in the folder `pictures`, and paper/ beside it.
+
+    `more` are further fields of the `StudyReport`.
+    """
     heating = None
     if study.region == "cell":
-        heating = HeatingConditions(
-            study.inlet, study.wall, study.length, study.properties().prandtl
-        )
+        solved = [result.point for _, result in results if isinstance(result, CellResult)]
+        heating = HeatingConditions(study.inlet, study.wall, study.length, study.properties())
+        if solved:
+            heating = heating._replace(wall_condition=solved[0].wall_condition)
     report = StudyReport(
         name=study.name,
         plates=study.plates,
-        settings=_settings(study),
+        settings=_settings(study) | ({"wall condition": heating.wall_condition} if heating else {}),
         heating=heating,
         rows=rows,
         entries=entries,
@@ -78,8 +122,11 @@ def write_report(
         messages=[(each.plate, each.message) for each in messages],
         index=_load_index(pictures),
         pictures=pictures,
+        **more,
     )
-    write_atomic(path, study_page(report))
+    paper = paper_of(report)
+    kept = write_paper(paper, path.parent / PAPER_FOLDER)
+    write_atomic(path, study_page(report, paper, kept))
 
 
 def _picture_request(study: Study, plate: Plate, result: Result, fields: Path) -> PictureRequest:
@@ -95,8 +142,10 @@ def _picture_request(study: Study, plate: Plate, result: Result, fields: Path) -
         fluid = study.properties()
         region = cell_region(result, fields, fluid, core=study.inlet, wall=study.wall)
         pr = nearest_prandtl(result, fluid)
-        conditions = [f"Re {number(result.point.re)}", f"Pr {pr:.3g}", result.answer.model]
-    if result.status == "averaged":
+        conditions = [f"Re {number(result.point.re)}", f"Pr {pr:.3g}", model_name(result)]
+    if region.channels[0].unsteady:
+        conditions.append("mean in time")
+    elif result.status == "averaged":
         conditions.append("one instant" if region.instantaneous else "last iteration")
     return PictureRequest(plate.label, ", ".join(conditions), region)
 
@@ -109,13 +158,19 @@ def _load_index(folder: Path) -> PictureIndex:
         return PictureIndex(problems=(f"The index of the pictures cannot be read; {cure}.",))
 
 
+def picture_files(folder: Path) -> list[Path]:
+    """The pictures and ParaView files that the index in `folder` lists."""
+    index = _load_index(folder)
+    names = [picture.file for picture in index.pictures]
+    names += [point.paraview for point in index.points if point.paraview]
+    return [folder / Path(name).name for name in names]
+
+
 def _remove_earlier(folder: Path) -> None:
     """An earlier run's pictures must not pass for this one's. Other files are left alone."""
-    earlier = _load_index(folder)
-    names = [picture.file for picture in earlier.pictures]
-    for name in names + [point.paraview for point in earlier.points if point.paraview]:
+    for path in picture_files(folder):
         with suppress(OSError):
-            (folder / Path(name).name).unlink()
+            path.unlink()
 
 
 def _settings(study: Study) -> dict[str, str]:
@@ -125,14 +180,17 @@ def _settings(study: Study) -> dict[str, str]:
         "mesh": study.mesh,
         "solver": study.solver,
     }
-    if study.model == "k-epsilon":
+    if study.model in K_EPSILON_MODELS:
         settings["near-wall model"] = study.near_wall
-        listed = (
+    if study.model in RANS_MODELS:
+        anchors = (
             study.anchors
             if isinstance(study.anchors, str)
             else "; ".join(map(number, study.anchors))
         )
-        settings["LES anchors"] = f"Re {listed}" if listed[:1].isdigit() else listed or "automatic"
+        settings["LES anchors"] = (
+            f"Re {anchors}" if anchors[:1].isdigit() else anchors or "automatic"
+        )
     lengths = {"channel length": study.length, "channel width": study.width}
     if study.hot and study.cold:
         # The rows hold each plate's own length, in whole corrugations.

@@ -11,26 +11,17 @@ from platecal.correlations.base import Channel
 from platecal.correlations.entries.laws import Array
 from platecal.correlations.entries.schema import Entry
 from platecal.plates.plate import Plate
-from platecal.report.page import figure_uri, new_figure, plain
+from platecal.report.page import new_figure, plain
+from platecal.report.study.content import HeatingConditions, Row, StudyReport
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-Row = dict[str, Any]
 # As many as there are colours that can be told apart.
 PLATES_PER_CHART = 10
 _MARKERS = "osD^vP<>Xh"
 _GREY = "0.3"
-
-
-class HeatingConditions(NamedTuple):
-    """What a cell study's outlet temperature is for, in SI, and its fluid's own Pr."""
-
-    inlet: float
-    wall: float
-    length: float
-    prandtl: float
 
 
 class PlateSeries(NamedTuple):
@@ -39,6 +30,10 @@ class PlateSeries(NamedTuple):
     plate: Plate
     rows: list[Row]
     entry: Entry | None
+
+    def at_prandtl(self, pr: float) -> "PlateSeries":
+        """Its rows at one Prandtl number."""
+        return self._replace(rows=[row for row in self.rows if row["Pr"] == pr])
 
 
 class ChartQuantity(NamedTuple):
@@ -66,21 +61,32 @@ OVERALL = ChartQuantity("U_W_m2K", "U (W/(m² K))")
 DUTY = ChartQuantity("Q_cold_W", "duty (kW)", 1e-3)
 
 
+def plate_series(report: StudyReport) -> list[PlateSeries]:
+    """The plates that have points to draw. Strips are left out."""
+    drawn = [row for row in report.usable_rows if row["role"] != "strip"]
+    return [
+        PlateSeries(plate, rows, report.entries.get(plate.label))
+        for plate in report.plates
+        if (rows := [row for row in drawn if row["plate"] == plate.label])
+    ]
+
+
 def chart(
     plates: Sequence[PlateSeries],
     x: ChartQuantity,
     quantities: Sequence[ChartQuantity],
     heating: HeatingConditions | None,
-) -> str:
+    size: tuple[float, float] | None = None,
+) -> "Figure":
     """A panel for each quantity. With no `heating`, the rows are of two streams."""
     columns = min(len(quantities), 3)
     lines = -(-len(quantities) // columns)
-    figure = new_figure(11.5, 3.5 * lines if lines > 1 else 4.2)
+    figure = new_figure(*size or (11.5, 3.5 * lines if lines > 1 else 4.2))
     panels = figure.subplots(lines, columns, squeeze=False).ravel()
     for axes, y in zip(panels, quantities, strict=False):
         for index, series in enumerate(plates):
-            _points(axes, series, x, y, _style(index), two_streams=heating is None)
-            _fit(axes, series, x, y, _style(index)["color"], heating)
+            _points(axes, series, x, y, plate_style(index), two_streams=heating is None)
+            _fit(axes, series, x, y, plate_style(index)["color"], heating)
         axes.set(xscale="log", yscale="linear" if y is OUTLET else "log")
         axes.set(xlabel=x.label, ylabel=y.label)
         _tidy(axes)
@@ -88,24 +94,32 @@ def chart(
         spare.set_axis_off()
     spare = panels[-1] if len(panels) > len(quantities) else None
     _legend(figure, spare, plates, _keys(plates, two_streams=heating is None))
-    return figure_uri(figure)
+    return figure
 
 
-def local_nusselt_chart(plates: Sequence[tuple[Plate, TwoStreamResult]]) -> str:
-    """Chart local Nu against the distance from each inlet, as a data URI."""
+def local_nusselt_chart(plates: Sequence[tuple[Plate, TwoStreamResult]]) -> "Figure":
+    """Chart local Nu against the distance from each inlet."""
     figure = new_figure(11.5, 4.2)
     for axes, side in zip(figure.subplots(1, 2), ("hot", "cold"), strict=True):
         for index, (_, result) in enumerate(plates):
-            measured, style = getattr(result.figures, side), _style(index)
+            measured, style = getattr(result.figures, side), plate_style(index)
             axes.plot(np.array(measured.distance) * 1e3, measured.local_nusselt, ms=4, **style)
         axes.set(xlabel=f"distance from the {side} inlet (mm)", ylabel=f"local Nu, {side} side")
         axes.set(xlim=(0, None), ylim=(0, None))
         axes.grid(alpha=0.3)
     _legend(figure, None, [PlateSeries(plate, [], None) for plate, _ in plates], [])
-    return figure_uri(figure)
+    return figure
 
 
-def _style(index: int) -> dict[str, Any]:
+def short_label(name: str, longest: int = 28) -> str:
+    """A plate's name for a figure. A long one keeps its end, where shapes differ."""
+    return plain(
+        name if len(name) <= longest else f"{name[: longest // 3]}…{name[-longest // 2 :]}"
+    )
+
+
+def plate_style(index: int) -> dict[str, Any]:
+    """The colour and the marker of a chart's plate."""
     return {"color": f"C{index}", "marker": _MARKERS[index % len(_MARKERS)]}
 
 
@@ -208,13 +222,20 @@ def _legend(
 ) -> None:
     from matplotlib.lines import Line2D
 
-    names = [series.plate.label for series in plates]
-    labels = [plain(name if len(name) <= 28 else name[:18] + "…" + name[-9:]) for name in names]
-    handles = [Line2D([], [], linestyle="none", **_style(index)) for index in range(len(plates))]
+    labels = [short_label(series.plate.label) for series in plates]
+    handles = [
+        Line2D([], [], linestyle="none", **plate_style(index)) for index in range(len(plates))
+    ]
     labels += [label for label, _ in keys]
     handles += [Line2D([], [], color=_GREY, **look) for _, look in keys]
     if spare is None:
-        figure.legend(handles, labels, loc="outside lower center", ncols=4, frameon=False)
+        figure.legend(
+            handles,
+            labels,
+            loc="outside lower center",
+            ncols=4 if figure.get_figwidth() > 8 else 3,
+            frameon=False,
+        )
     else:
         size = 10 if len(labels) < 12 else 8
         spare.legend(handles, labels, loc="center", frameon=False, fontsize=size)

@@ -13,9 +13,10 @@ from platecal.correlations.entries.fitted import Quantity, span
 from platecal.correlations.entries.laws import Fit
 from platecal.correlations.entries.schema import Entry
 from platecal.plates.plate import Plate
+from platecal.report.study.content import Row
 
-Row = dict[str, Any]
 EMPTY_CELL = "–"
+_NUMBER_WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 
 
 class ReportTable(NamedTuple):
@@ -40,35 +41,57 @@ def _degrees(kelvin: float) -> str:
     return f"{kelvin - ZERO_CELSIUS:.2f}"
 
 
-def _percent(share: float) -> str:
+def percent(share: float) -> str:
+    """Format a share as a percentage."""
     return f"{share * 100:.1f} %"
 
 
-_Column = tuple[str, str, Callable[[Any], str]]
-_FIRST: list[_Column] = [
-    ("plate", "plate", str),
-    ("model", "model", str),
-    ("solver", "solver", str),
-    ("status", "status", str),
-    ("flow (m³/h)", "flow_m3_s", _scaled(3600)),
-    ("velocity (m/s)", "velocity_m_s", number),
-]
-_CELL: list[_Column] = [
+def signed_percent(share: float) -> str:
+    """Format a change as a percentage, with its sign."""
+    return f"{share * 100:+.1f} %".replace("-", "−")
+
+
+def counted(amount: int, noun: str, *, words: bool = False) -> str:
+    """Such as "1 plate" or "3 plates"; with `words`, "three plates"."""
+    text = _NUMBER_WORDS[amount] if words and amount < len(_NUMBER_WORDS) else f"{amount:,}"
+    return f"{text} {noun}{'' if amount == 1 else 's'}"
+
+
+def listed(names: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+# A heading, the key of its value in a row, and how to format that.
+TableColumn = tuple[str, str, Callable[[Any], str]]
+_PLATE: TableColumn = ("plate", "plate", str)
+_FLOW: TableColumn = ("flow (m³/h)", "flow_m3_s", _scaled(3600))
+_VELOCITY: TableColumn = ("velocity (m/s)", "velocity_m_s", number)
+_METHOD: list[TableColumn] = [(key, key, str) for key in ("model", "solver", "status")]
+_WHICH: list[TableColumn] = [
+    _PLATE,
     ("role", "role", str),
     ("strip width (mm)", "strip_width_m", _scaled(1e3)),
     ("Re", "Re", number),
     ("Pr", "Pr", number),
+]
+_FINAL: list[TableColumn] = [
+    _FLOW,
+    _VELOCITY,
     ("Nu", "Nu", number),
-    ("raw Nu", "Nu_raw", number),
-    ("f", "f_darcy", number),
-    ("raw f", "f_darcy_raw", number),
+    ("f (Darcy)", "f_darcy", number),
     ("h (W/(m² K))", "h_W_m2K", number),
     ("ΔP (kPa)", "dp_Pa", _scaled(1e-3)),
     ("outlet (°C)", "T_out_K", _degrees),
-    ("mesh error of raw Nu", "Nu_mesh_error", _percent),
-    ("mesh error of raw f", "f_mesh_error", _percent),
 ]
-_EXCHANGE: list[_Column] = [
+_RAW: list[TableColumn] = [
+    ("raw Nu", "Nu_raw", number),
+    ("its GCI", "Nu_mesh_error", percent),
+    ("raw f", "f_darcy_raw", number),
+    ("its GCI", "f_mesh_error", percent),
+    ("corrected by", "corrected_by", lambda text: text or EMPTY_CELL),
+]
+_EXCHANGE: list[TableColumn] = [
     ("length (mm)", "length_m", _scaled(1e3)),
     ("area (m²)", "area_m2", number),
     ("U (W/(m² K))", "U_W_m2K", number),
@@ -79,7 +102,7 @@ _EXCHANGE: list[_Column] = [
     ("hot outlet (°C)", "T_out_hot_K", _degrees),
     ("cold outlet (°C)", "T_out_cold_K", _degrees),
 ]
-_EACH_SIDE: list[_Column] = [
+_EACH_SIDE: list[TableColumn] = [
     ("Re {}", "Re_{}", number),
     ("Nu {}", "Nu_{}", number),
     ("f {}", "f_darcy_{}", number),
@@ -89,28 +112,30 @@ _EACH_SIDE: list[_Column] = [
 
 
 def point_tables(rows: Sequence[Row], *, two_streams: bool) -> list[ReportTable]:
-    """The main columns of points.csv: one table for cells, and two for two streams."""
+    """The main columns of points.csv, in two tables that each fit a page."""
     if two_streams:
         sides = [
             (heading.format(side), key.format(side), text)
             for side in ("hot", "cold")
             for heading, key, text in _EACH_SIDE
         ]
-        return [_table(rows, _FIRST + _EXCHANGE), _table(rows, [_FIRST[0], _FIRST[4], *sides])]
-    idle = {"role"} if all(row["role"] == "sweep" for row in rows) else set()
-    for key in ("Nu", "f_darcy"):
-        if all(row.get(f"{key}_raw") == row[key] for row in rows):
-            idle.add(f"{key}_raw")
-    return [_table(rows, [column for column in _FIRST + _CELL if column[1] not in idle])]
+        first = [_PLATE, *_METHOD, _FLOW, _VELOCITY, *_EXCHANGE]
+        return [make_table(rows, first), make_table(rows, [_PLATE, _FLOW, *sides])]
+    has_roles = any(row["role"] != "sweep" for row in rows)
+    which = [column for column in _WHICH if has_roles or column[1] != "role"]
+    return [make_table(rows, which + _FINAL), make_table(rows, which + _METHOD + _RAW)]
 
 
-def _table(rows: Sequence[Row], columns: list[_Column]) -> ReportTable:
+def make_table(rows: Sequence[Row], columns: list[TableColumn]) -> ReportTable:
+    """The `columns` of `rows`, but for those that are empty throughout."""
     kept = [column for column in columns if any(row.get(column[1]) is not None for row in rows)]
     lines = [
         [EMPTY_CELL if row.get(key) is None else text(row[key]) for _, key, text in kept]
         for row in rows
     ]
-    return ReportTable([column[0] for column in kept], lines, ("model", "solver", "status", "role"))
+    return ReportTable(
+        [column[0] for column in kept], lines, ("model", "solver", "status", "role", "corrected by")
+    )
 
 
 def correlation_table(entries: Sequence[Entry]) -> ReportTable:
@@ -123,10 +148,38 @@ def correlation_table(entries: Sequence[Entry]) -> ReportTable:
     return ReportTable(headings, lines, ("correlation", "95 % intervals"))
 
 
+def correlation_rows(entries: Sequence[Entry]) -> list[Row]:
+    """The same for a CSV file. C, m and n are those of the plain power law."""
+    rows = []
+    for entry in entries:
+        for symbol, quantity in (("Nu", "nusselt"), ("f_darcy", "friction")):
+            if fit := getattr(entry, quantity):
+                row = {"plate": entry.name, "quantity": symbol, "equation": fit.law.formula()}
+                row |= dict(zip(("Re_low", "Re_high"), fit.re_range, strict=True))
+                row["widest_band"] = math.expm1(widest_band(entry, quantity))
+                for name in "Cmn":
+                    low, high = getattr(fit.plain, f"{name}_ci95") or (None, None)
+                    row |= {
+                        name: getattr(fit.plain, name),
+                        f"{name}_low": low,
+                        f"{name}_high": high,
+                    }
+                limits = {"power_law_from_Re": fit.plain.re_range[0], "at_Pr": fit.plain.prandtl}
+                rows.append(row | limits)
+    return rows
+
+
+def widest_band(entry: Entry, quantity: Any) -> float:
+    """The largest 95 % half-width in ln of "nusselt" or "friction", over its range of Re."""
+    re = np.geomspace(*getattr(entry, quantity).re_range, 30)
+    return float(entry.correlation().half_width(quantity, re, entry.pr_range[0], Channel()).max())
+
+
 def _fit_lines(entry: Entry, quantity: Quantity, symbol: str, fit: Fit) -> list[list[str]]:
-    plain, re = fit.plain, np.geomspace(*fit.re_range, 30)
-    widest = entry.correlation().half_width(quantity, re, entry.pr_range[0], Channel()).max()
-    band = f"up to {math.expm1(-widest) * 100:+.0f} / {math.expm1(widest) * 100:+.0f} %"
+    plain, widest = fit.plain, widest_band(entry, quantity)
+    band = f"up to {math.expm1(-widest) * 100:+.0f} / {math.expm1(widest) * 100:+.0f} %".replace(
+        "-", "−"
+    )
     prandtl = span(np.array(entry.pr_range)) if quantity == "nusselt" else EMPTY_CELL
     ends = {"C": plain.C_ci95, "m": plain.m_ci95, "n": plain.n_ci95}
     intervals = [f"{name} {at[0]:.4g} to {at[1]:.4g}" for name, at in ends.items() if at]
@@ -134,7 +187,7 @@ def _fit_lines(entry: Entry, quantity: Quantity, symbol: str, fit: Fit) -> list[
     def line(
         formula: str, ci95: str, re_range: tuple[float, float], rms: float, band: str
     ) -> list[str]:
-        return [entry.name, formula, ci95, span(np.array(re_range)), prandtl, _percent(rms), band]
+        return [entry.name, formula, ci95, span(np.array(re_range)), prandtl, percent(rms), band]
 
     power_law = (f"{symbol} = {plain.formula()}", "\n".join(intervals), plain.re_range)
     if not fit.law.blend_exponent:
@@ -157,7 +210,7 @@ def residence_table(points: Sequence[PicturedPoint]) -> ReportTable:
         for point in points
         for times in point.residence
     ]
-    columns: list[_Column] = [
+    columns: list[TableColumn] = [
         ("plate", "plate", str),
         ("point", "conditions", str),
         ("stream", "channel", str),
@@ -165,15 +218,15 @@ def residence_table(points: Sequence[PicturedPoint]) -> ReportTable:
         ("mean (s)", "mean", number),
         ("fastest (s)", "fastest", number),
         ("fastest / mean", "ratio", "{:.2f}".format),
-        ("stagnant volume", "stagnant_share", _percent),
-        ("backflow volume", "backflow_share", _percent),
+        ("stagnant volume", "stagnant_share", percent),
+        ("backflow volume", "backflow_share", percent),
     ]
-    return _table(rows, columns)._replace(words=("point", "stream"))
+    return make_table(rows, columns)._replace(words=("point", "stream"))
 
 
 def plate_table(plates: Sequence[Plate]) -> ReportTable:
     """The geometry and material of each plate."""
-    columns: list[_Column] = [
+    columns: list[TableColumn] = [
         ("plate", "label", str),
         ("pattern", "pattern", str),
         ("angle from the flow (°)", "angle", "{:g}".format),
@@ -184,6 +237,7 @@ def plate_table(plates: Sequence[Plate]) -> ReportTable:
         ("cup diameter (mm)", "cup_diameter", _scaled(1e3)),
         ("wavelength (mm)", "wavelength", _scaled(1e3)),
         ("offset", "offset", "{:g}".format),
+        ("joint diameter (mm)", "contact_diameter", _scaled(1e3)),
         ("φ", "enlargement", "{:.3f}".format),
         ("Dh (mm)", "hydraulic_diameter", _scaled(1e3)),
         ("thickness (mm)", "thickness", _scaled(1e3)),
@@ -191,4 +245,4 @@ def plate_table(plates: Sequence[Plate]) -> ReportTable:
         ("conductivity (W/(m K))", "conductivity", number),
     ]
     rows = [{key: getattr(plate, key) for _, key, _ in columns} for plate in plates]
-    return _table(rows, columns)._replace(words=("pattern", "profile", "material"))
+    return make_table(rows, columns)._replace(words=("pattern", "profile", "material"))

@@ -1,0 +1,1 @@
+"""The report of a study, and its files for a paper."""

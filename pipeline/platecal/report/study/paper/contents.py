@@ -1,0 +1,86 @@
+"""Everything for a paper, in the order in which one would show it."""
+
+from dataclasses import dataclass
+
+from platecal.report.study import charts
+from platecal.report.study.content import StudyReport
+from platecal.report.study.paper.histories import time_histories
+from platecal.report.study.paper.items import (
+    PAGE_WIDTH,
+    STYLE,
+    PaperFigure,
+    PaperItem,
+    PaperTable,
+    selection,
+)
+from platecal.report.study.paper.maps import wall_maps
+from platecal.report.study.paper.markup import cited, with_exponents
+from platecal.report.study.paper.mesh_study import mesh_study
+from platecal.report.study.paper.methods import methods
+from platecal.report.study.paper.models import model_errors
+from platecal.report.study.paper.performance import performance
+from platecal.report.study.tables import correlation_rows, correlation_table
+
+
+@dataclass(frozen=True)
+class Paper:
+    """The paragraphs of the methods, and the figures and tables by section."""
+
+    title: str
+    methods: list[str]
+    sections: dict[str, list[PaperItem]]
+
+    @property
+    def items(self) -> list[PaperItem]:
+        """Every figure and table."""
+        return [item for items in self.sections.values() for item in items]
+
+    @property
+    def references(self) -> list[str]:
+        """The keys of the works that the methods and the captions cite."""
+        return cited([*self.methods, *(item.caption for item in self.items)])
+
+
+def paper_of(report: StudyReport) -> Paper:
+    """Draw and tabulate what `report` holds."""
+    from matplotlib import rc_context
+
+    with rc_context(STYLE):
+        sections = {
+            "correlations": _correlations(report),
+            "performance": performance(report),
+            "maps": wall_maps(report),
+            "mesh": mesh_study(report),
+            "histories": time_histories(report),
+            "models": model_errors(report),
+        }
+    return Paper(report.name, methods(report), sections)
+
+
+def _correlations(report: StudyReport) -> list[PaperItem]:
+    every = [
+        series for series in charts.plate_series(report) if series.plate.label in report.featured
+    ]
+    if not (entries := [series.entry for series in every if series.entry]):
+        return []
+    caption = "Nu and f against Re: the simulated points, and the correlations with their bands."
+    if report.heating:
+        every = [series.at_prandtl(report.prandtl) for series in every]
+        caption += f" Nu is at Pr {report.prandtl:.3g}."
+    laws = [charts.NUSSELT, charts.FRICTION]
+    figure = charts.chart(every, charts.REYNOLDS, laws, report.heating, (PAGE_WIDTH, 3.4))
+    table = correlation_table(entries)
+    lines = [[name, with_exponents(formula), *rest] for name, formula, *rest in table.lines]
+    about = (
+        "The correlations. The intervals show how well the points fix the coefficients of "
+        f"{with_exponents('C Re^(m) Pr^(n)')}, and the band adds every other error."
+    )
+    return [
+        PaperTable(
+            "correlations",
+            correlation_rows(list(report.entries.values())),
+            table._replace(lines=lines),
+            about + selection(report, "correlations"),
+        ),
+        PaperFigure("correlations", figure, "Nu and f against Re", caption),
+    ]
