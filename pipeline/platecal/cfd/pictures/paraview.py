@@ -31,6 +31,12 @@ def _block(part: ChannelField | Solid, number: int) -> pyvista.StructuredGrid:
         h[:, :, [0, -1]] = part.wall_h
     block = pyvista.StructuredGrid(*np.moveaxis(part.nodes, -1, 0))
     fields = {"U_m_s": velocity, "p_Pa": pressure, "T_K": part.temperature, "h_W_m2K": h}
+    if isinstance(part, ChannelField):
+        fields |= part.unsteady
+        for name, on_walls in (("Nu", part.wall_nusselt), ("wall_shear_Pa", part.wall_shear)):
+            if on_walls is not None:
+                fields[name] = np.full(shape, np.nan)
+                fields[name][:, :, [0, -1]] = on_walls
     for name, values in fields.items():
         # VTK numbers cells with the first index fastest.
         cells = values.swapaxes(0, 2).reshape(-1, *values.shape[3:])
