@@ -66,11 +66,8 @@ localrules:
 rule all:
     input:
         RESULTS,
-        RUN.table,
-        RUN.fits,
-        PICTURES,
-        RUN.report,
-        CHECKED,
+        # A round of `platecal optimise` needs only its points.
+        [] if config.get("solve_only") else [RUN.table, RUN.fits, PICTURES, RUN.report, CHECKED],
 
 
 rule mesh:

@@ -17,6 +17,7 @@ TASKS = {
     "Simulate a plate": {
         "inspect": "inspect_plate",
         "run": "run",
+        "optimise": "optimise",
         "regenerate": "regenerate",
         "atlas": "atlas",
     },

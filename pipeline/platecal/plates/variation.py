@@ -90,3 +90,15 @@ def shape_names(plate: Plate, stem: str, shapes: Sequence[Shape], *, numbered: b
     if numbered or max(map(len, names)) > _LONGEST_NAME:
         return [f"{stem[:_LONGEST_NAME]}_{number:02d}" for number in range(1, len(shapes) + 1)]
     return names
+
+
+def plate_file(plate: Plate) -> str:
+    """Return the text of a plate file that gives `plate`."""
+    import yaml
+
+    units = SHAPE_UNITS | {"thickness": "m", "conductivity": "W/(m K)"}
+    keys = plate.model_dump(mode="json", exclude_none=True)
+    keys |= {
+        key: shown_value(keys[key], unit) for key, unit in units.items() if unit and key in keys
+    }
+    return yaml.safe_dump(keys, sort_keys=False, allow_unicode=True, width=1000)

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from filelock import AcquireReturnProxy, FileLock, Timeout
 
@@ -18,7 +18,14 @@ from platecal.inputs.files import file_stem
 from platecal.workflow.outputs.fit_summary import load_fit_summary
 from platecal.workflow.outputs.study_run import StudyRun
 from platecal.workflow.paths import RunFolder
-from platecal.workflow.plan import Job, StudyPlan, check_run, plan_study, write_plan
+from platecal.workflow.plan import (
+    Job,
+    StudyPlan,
+    check_run,
+    plan_study,
+    require_solvers,
+    write_plan,
+)
 from platecal.workflow.point_files import load_result
 from platecal.workflow.snakemake import run_snakemake
 from platecal.workflow.study import Study
@@ -87,7 +94,7 @@ def run_study(
     >>> run.entries["mine"].as_posix()  # doctest: +SKIP
     'my-run/library/mine.json'
     """
-    options = _options(cores, ranks, executor)
+    arguments = snakemake_arguments(cores, ranks, executor, snakemake_options)
     plan, points = plan_study(study)
     folder = RunFolder(Path(out))
     uses_mpi = ranks > 1 and any(job.solver == "openfoam" for job in plan.jobs)
@@ -98,10 +105,7 @@ def run_study(
         write_plan(plan, points, folder)
         _show_plates(plan.study, folder, progress)
         reporter = _ProgressReporter(plan, folder, progress)
-        settings = ["--config", "planned=True", f"ranks={ranks}", f"keep={keep}"]
-        if executor == "local" and not snakemake_options:
-            settings.append("local=True")
-        status, output = run_snakemake(folder, [*options, *snakemake_options, *settings], reporter)
+        status, output = run_snakemake(folder, [*arguments, f"keep={keep}"], reporter)
         failures = failures_in(output)
         if status and not any(each.code == "points-failed" for each in failures):
             raise RunError(_failure_message(plan, folder, failures))
@@ -110,6 +114,25 @@ def run_study(
     entries = {name: folder.entry(name) for name in fits.entries}
     messages = [each.labelled() for each in fits.messages]
     return StudyRun(folder.table, folder.report, entries, messages, fits.failures, reporter.total)
+
+
+def solve_jobs(
+    plan: StudyPlan,
+    points: dict[str, Any],
+    folder: RunFolder,
+    arguments: Sequence[str],
+    progress: Callable[[str], None],
+) -> None:
+    """Solve the jobs of `plan` and do no more. One whose own step broke is left with no result."""
+    if not plan.unsolved(folder):
+        return
+    require_solvers(list(points.values()))
+    write_plan(plan, points, folder)
+    reporter = _ProgressReporter(plan, folder, progress, announce=False)
+    failures = failures_in(run_snakemake(folder, [*arguments, "solve_only=True"], reporter)[1])
+    if plan.unsolved(folder).keys() - {each.point for each in failures} or _is_full(folder):
+        raise RunError(_failure_message(plan, folder, failures))
+    _remove_requests(plan, folder)
 
 
 def _show_plates(study: Study, folder: RunFolder, progress: Callable[[str], None]) -> None:
@@ -125,18 +148,34 @@ def _show_plates(study: Study, folder: RunFolder, progress: Callable[[str], None
             progress(f"{plate.label} as it was read: {path}")
 
 
-def _options(cores: int | None, ranks: int, executor: Executor) -> list[str]:
+def jobs_at_once(cores: int | None, executor: Executor) -> int:
+    """Return `cores`, or by default this machine's, or a cluster's usual number of jobs."""
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return cores or (CLUSTER_JOBS if executor == "slurm" else usable or 1)
+
+
+def snakemake_arguments(
+    cores: int | None, ranks: int, executor: Executor, options: Sequence[str]
+) -> list[str]:
+    """Return Snakemake's arguments. They end in its configuration, to which more may be added."""
     if ranks < 1 or (cores is not None and cores < 1):
         raise InputError("--cores and --ranks must be at least 1")
+    count, settings = jobs_at_once(cores, executor), ["--config", "planned=True", f"ranks={ranks}"]
     if executor == "slurm":
         if not shutil.which("sbatch"):
             raise InputError("--executor slurm needs sbatch, which is not on PATH")
-        return ["--executor", "slurm", "--jobs", str(cores or CLUSTER_JOBS), *_status_options()]
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    cores = cores or max(usable or 1, ranks)
-    if ranks > cores:
+        return [
+            "--executor",
+            "slurm",
+            "--jobs",
+            str(count),
+            *_status_options(),
+            *options,
+            *settings,
+        ]
+    if cores and ranks > cores:
         raise InputError(f"--ranks {ranks} is more than --cores {cores}")
-    return ["--cores", str(cores)]
+    return ["--cores", str(max(count, ranks)), *options, *settings, *["local=True"] * (not options)]
 
 
 def _status_options() -> list[str]:
@@ -166,22 +205,29 @@ class _ProgressReporter:
     """Reports each point as its result appears, wherever it was solved."""
 
     def __init__(
-        self, plan: StudyPlan, folder: RunFolder, report_line: Callable[[str], None]
+        self,
+        plan: StudyPlan,
+        folder: RunFolder,
+        report_line: Callable[[str], None],
+        *,
+        announce: bool = True,
     ) -> None:
         self.folder, self.report_line = folder, report_line
         self.waiting = plan.unsolved(folder)
         self.reported_at = time.time()
         self.total, done = len(self.waiting), len({job.key for job in plan.jobs})
         done -= self.total
-        report_line(f"{plan.study.name}: {self.total} points to solve, {done} already done")
+        self.announce = announce
+        if announce:
+            report_line(f"{plan.study.name}: {self.total} points to solve, {done} already done")
 
     def __call__(self) -> None:
         folder = self.folder.result("any").parent
         for key in self.waiting.keys() & {path.stem for path in folder.glob("*.json")}:
             job = self.waiting.pop(key)
             with suppress(OSError):
-                count = f"[{self.total - len(self.waiting)}/{self.total}]"
-                self.report_line(f"{count} {self._describe(job)}")
+                count = f"[{self.total - len(self.waiting)}/{self.total}] "
+                self.report_line(count * self.announce + self._describe(job))
         if time.time() - self.reported_at > _PROGRESS_SECONDS:
             self._report_running()
 
@@ -201,13 +247,17 @@ class _ProgressReporter:
         return f"{job.label}: {result.status}{figures} ({result.cpu_seconds:.0f} s)"
 
 
+def _is_full(folder: RunFolder) -> bool:
+    return shutil.disk_usage(folder.root).free < 8 << 20
+
+
 def _failure_message(plan: StudyPlan, folder: RunFolder, failures: list[StepFailure]) -> str:
     labels = {job.key: job.label for job in plan.jobs}
     causes = [
         f"{labels.get(point, point)}: {cause}" if point else cause for _, cause, point in failures
     ]
     text = "\n".join(dict.fromkeys(causes))
-    if shutil.disk_usage(folder.root).free < 8 << 20:
+    if _is_full(folder):
         text = f"the disk that holds {folder.root} is full"
     resume = "The same command goes on from what was finished."
     return f"{text or f'the run stopped; see {folder.log}'}\n{resume}"

@@ -55,9 +55,10 @@ MAX_PRANDTL_NUMBERS = 12
 REYNOLDS_LIMITS = (0.1, 200_000.0)
 PRANDTL_LIMITS = (0.1, 1000.0)
 
+VARY_KEYS = ("vary", "samples", "seed", "optimise")
 _CELL_KEYS = (
     *("reynolds", "prandtl", "fluid", "inlet", "pressure", "wall"),
-    *("extra_anchors", "edges", "laminar_mesh", "vary", "samples", "seed", "optimise"),
+    *("extra_anchors", "edges", "laminar_mesh", *VARY_KEYS),
 )
 _TWO_STREAM_KEYS = ("hot", "cold", "stack")
 
@@ -332,7 +333,7 @@ class Study(Model):
 
     def _check_vary(self) -> None:
         if not self.vary:
-            if stray := [key for key in ("samples", "seed", "optimise") if getattr(self, key)]:
+            if stray := [key for key in VARY_KEYS if getattr(self, key)]:
                 raise InputError(f"`{stray[0]}` needs `vary`, such as {{angle: [30 deg, 60 deg]}}")
             return
         if stray := [key for key in ("edges", "family") if getattr(self, key)]:
@@ -374,7 +375,7 @@ class Study(Model):
             plates += own
             if extra := self.extra_anchors.get(plate.label):
                 anchors |= {each.label: extra for each in own}
-        unvaried = dict.fromkeys(("vary", "samples", "seed", "optimise"))
+        unvaried = dict.fromkeys(VARY_KEYS)
         study = self.model_copy(
             update={"plates": tuple(plates), "extra_anchors": anchors} | unvaried
         )
