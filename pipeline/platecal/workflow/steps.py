@@ -66,20 +66,16 @@ def fit() -> None:
 
 def pictures() -> None:
     """Draw one point of each plate."""
-    from platecal.workflow.outputs.report import draw_pictures
+    from platecal.workflow.outputs.report import picture_run
 
-    results = _results()
-    draw_pictures(results.study, results.points_to_picture(), RUN.pictures)
+    picture_run(_results())
 
 
 def report() -> None:
-    """Write report.html."""
-    from platecal.workflow.outputs.fit_summary import load_fit_summary
-    from platecal.workflow.outputs.report import write_report
+    """Write report.html, and the files for a paper."""
+    from platecal.workflow.outputs.report import report_run
 
-    run, messages = _results(), load_fit_summary(RUN).messages
-    contents = (run.study, run.rows(), run.entries(), run.results(), messages)
-    write_report(*contents, RUN.pictures, RUN.report)
+    report_run(_results())
 
 
 def check() -> None:

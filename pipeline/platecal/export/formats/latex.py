@@ -2,6 +2,7 @@
 
 import re
 
+from platecal.core.latex import latex_text
 from platecal.export.description import Description
 from platecal.export.dialects import Dialect
 from platecal.export.formula import Formula, Term
@@ -9,32 +10,6 @@ from platecal.inputs.files import file_stem
 
 # In numbers, variables and operators.
 _LONGEST_LINE = 32
-_ESCAPES = str.maketrans(
-    {character: "\\" + character for character in "&%$#_"}
-    | {
-        character: f"\\{name}{{}}"
-        for character, name in {
-            "\\": "textbackslash",
-            # BibTeX counts braces even when they are escaped.
-            "{": "textbraceleft",
-            "}": "textbraceright",
-            "~": "textasciitilde",
-            "^": "textasciicircum",
-            "<": "textless",
-            ">": "textgreater",
-            "|": "textbar",
-            '"': "textquotedbl",
-        }.items()
-    }
-    | {
-        character: f"\\ensuremath{{\\{name}}}"
-        for character, name in zip(
-            "φβθμεω≤≥≈",
-            ("phi", "beta", "theta", "mu", "varepsilon", "omega", "le", "ge", "approx"),
-            strict=True,
-        )
-    }
-)
 
 
 def _number(value: float) -> str:
@@ -61,10 +36,6 @@ _MATH = Dialect(
     r"\left({0}\right)",
     enclosed=(("divide", 0), ("divide", 1), ("power", 1)),
 )
-
-
-def _text(text: str) -> str:
-    return text.translate(_ESCAPES)
 
 
 def _size(term: Term) -> int:
@@ -102,7 +73,7 @@ def write(description: Description, stem: str) -> str:
         r"{!}{$\displaystyle #1$}}",
         r"\begin{document}",
         r"\raggedright",
-        rf"\section*{{Correlation {_text(description.name)}}}",
+        rf"\section*{{Correlation {latex_text(description.name)}}}",
         rf"From~\cite{{{key}}}, with coefficients rounded to six figures:",
     ]
     parts: dict[str, Formula] = {}
@@ -117,7 +88,7 @@ def write(description: Description, stem: str) -> str:
         lines += [r"\begin{equation}\fitwidth{", f"  {equation}", r"}\end{equation}"]
     for heading, notes in description.notes().items():
         # The braces keep a leading [ from being read as the item's label.
-        items = [rf"  \item{{}} {_text(note)}" for note in notes]
+        items = [rf"  \item{{}} {latex_text(note)}" for note in notes]
         lines += [rf"\subsection*{{{heading}}}", r"\begin{itemize}", *items, r"\end{itemize}"]
     lines += [r"\bibliographystyle{plain}", r"\bibliography{\jobname-platecal}", r"\end{document}"]
     return "\n".join(lines) + "\n"
@@ -127,9 +98,9 @@ def _bibtex(description: Description, key: str) -> list[str]:
     provenance = description.provenance
     fields = {
         "key": "platecal",
-        "title": "{" + _text(f"Plate heat-transfer correlation {description.name}") + "}",
-        "howpublished": _text(provenance["source"]),
-        "note": _text(f"Exported by {provenance['exported by']}"),
+        "title": "{" + latex_text(f"Plate heat-transfer correlation {description.name}") + "}",
+        "howpublished": latex_text(provenance["source"]),
+        "note": latex_text(f"Exported by {provenance['exported by']}"),
     }
     if "citation" in provenance and (year := re.search(r"\b(19|20)\d\d$", provenance["source"])):
         fields["year"] = year[0]

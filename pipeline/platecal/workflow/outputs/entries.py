@@ -86,23 +86,6 @@ class StudyResults:
             for name, value in self._shape_of(number).items()
         }
 
-    def points_to_picture(self) -> list[tuple[Plate, Any, Any]]:
-        """A point of each plate for the pictures: a steady one if there is one, near the middle."""
-        shown = []
-        # Of a varied plate, the first shape and the last.
-        hidden = {number for group in self.plan.shape_groups for number in group.plates[1:-1]}
-        for number, (plate, solved) in enumerate(zip(self.study.plates, self.solved, strict=True)):
-            if number in hidden:
-                continue
-            kept = [
-                (plate, result, self.folder.fields(job.key))
-                for job, result in solved
-                if job.role == "sweep" and result.usable and self.folder.fields(job.key).exists()
-            ]
-            if kept := [each for each in kept if each[1].status == "converged"] or kept:
-                shown.append(kept[len(kept) // 2])
-        return shown
-
     @together()
     def fit(self) -> None:
         """Write an entry for each plate that has enough points, and the family if asked for."""
