@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from platecal.cfd.gci import level_errors
-from platecal.cfd.records import CellResult, Level, SolverName
+from platecal.cfd.records import RANS_MODELS, CellResult, Level, SolverName
 from platecal.cfd.regimes import is_transitional
 from platecal.core.constants import COVERAGE_FACTOR
 from platecal.correlations.entries.laws import over_re
@@ -58,8 +58,8 @@ class SolvedPoint:
 
     @property
     def is_rans(self) -> bool:
-        """Whether k-ε gave the answer."""
-        return self.result.answer.model == "k-epsilon"
+        """Whether a RANS model gave the answer."""
+        return self.result.answer.model in RANS_MODELS
 
     @property
     def is_unsteady_rans(self) -> bool:
@@ -101,7 +101,7 @@ class CorrectedSweep:
     """
 
     def __init__(self, study: Study, plate: Plate, solved: Sequence[tuple[Role, CellResult]]):
-        self.plate = plate
+        self.plate, self.model = plate, study.model
         self.flows = [SolvedPoint(role, result) for role, result in solved]
         self.errors: list[ErrorComponent] = []
         self.edges: Edges | None = None
@@ -120,7 +120,7 @@ class CorrectedSweep:
         if self.pairs:
             self._anchor()
         elif self._rans.any():
-            self._add_uncorrected(known_errors.uncorrected(plate, study.near_wall))
+            self._add_uncorrected(known_errors.uncorrected(plate, study.near_wall, study.model))
         method = "the grid convergence index"
         if self.pairs or any(flow.extrapolation for flow in fitted):
             method = "what anchors and extrapolation leave of the raw points' convergence index"
@@ -140,6 +140,10 @@ class CorrectedSweep:
     def kriging_error(self) -> ErrorComponent | None:
         """The model error that grows away from the anchors. Without any, all points share it."""
         return next((e for e in self.errors if e.name == "model" and self.anchored_at), None)
+
+    def model_errors(self) -> dict[float, Array]:
+        """At each anchor's Re, the RANS model's f and Nu over the extrapolated LES's, less 1."""
+        return {les.re: rans.raw / (les.raw * les.factor) - 1 for les, rans in self.pairs}
 
     def anchor_ratio(self, re: Sequence[float]) -> tuple[Array, Array]:
         """The LES over k-ε at each `re`, and the standard deviation of its logarithm."""
@@ -182,7 +186,7 @@ class CorrectedSweep:
         for flow, factor in zip(self._fitted, ratio, strict=True):
             if flow.is_rans:
                 flow.correct("anchors", factor)
-        method = "kriging of the ratio of LES to k-epsilon, in ln Re"
+        method = f"kriging of the ratio of LES to {self.model}, in ln Re"
         self._add("model", method, COVERAGE_FACTOR * deviation * self._rans)
         if pairs[0][0].extrapolation:
             return
@@ -201,7 +205,7 @@ class CorrectedSweep:
         table = np.zeros((len(self._fitted), 2))
         for row, flow in zip(table, self._fitted, strict=True):
             is_plain = flow.is_unsteady_rans and self.plate.pattern != "flat"
-            known = known_errors.PLAIN_K_EPSILON if is_plain else usual
+            known = known_errors.uncorrected(self.plate, "none", self.model) if is_plain else usual
             row[:] = [over_re(flow.re, known.re, each) for each in (known.friction, known.nusselt)]
             if flow.is_transitional_rans:
                 row[0] = max(row[0], known_errors.TRANSITIONAL_FRICTION)

@@ -6,7 +6,7 @@ Each is a 95 % half-width in ln. The tests hold them against results/.
 import numpy as np
 
 from platecal.cfd.mesh.grid import CONTACT_FLOOR, LES_CONTACT_FLOOR
-from platecal.cfd.records import NearWall
+from platecal.cfd.records import FlowModel, NearWall
 from platecal.correlations.entries.parts import ErrorComponent
 from platecal.plates.plate import Plate
 
@@ -30,6 +30,20 @@ FLAT = ErrorComponent(
     re=[3000, 10000],
     nusselt=[0.4, 0.12],
     friction=[0.3, 0.1],
+)
+FLAT_SST = ErrorComponent(
+    name="model",
+    method="k-omega SST against the correlations of Gnielinski and Dean",
+    re=FLAT.re,
+    nusselt=[0.4, 0.2],
+    friction=FLAT.friction,
+)
+OTHER_RANS = ErrorComponent(
+    name="model",
+    method="this RANS model against the LES of two chevrons; this entry has no anchors of its own",
+    re=[1],
+    nusselt=[0.6],
+    friction=[0.9],
 )
 NO_EDGES = ErrorComponent(
     name="edges",
@@ -138,8 +152,14 @@ def of_cell(
     return [CELL, LES_CONTACTS if resolved_contacts else CONTACTS] if touches else [CELL]
 
 
-def uncorrected(plate: Plate, near_wall: NearWall) -> ErrorComponent:
-    """The model error of k-ε values that no anchors have moved."""
+def uncorrected(
+    plate: Plate, near_wall: NearWall, model: FlowModel = "k-epsilon"
+) -> ErrorComponent:
+    """The model error of RANS values that no anchors have moved."""
+    if model == "k-omega-sst" and plate.pattern == "flat":
+        return FLAT_SST
+    if model != "k-epsilon":
+        return OTHER_RANS
     if plate.pattern == "flat":
         return FLAT
     return PLAIN_K_EPSILON if near_wall == "none" else TWO_LAYER_K_EPSILON

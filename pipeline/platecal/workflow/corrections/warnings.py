@@ -1,6 +1,6 @@
 """The warnings that a simulated entry carries."""
 
-from platecal.cfd.records import CellResult
+from platecal.cfd.records import K_EPSILON_MODELS, RANS_MODELS, CellResult
 from platecal.core.notices import Notice
 from platecal.correlations.entries.fitted import SOFT_ANGLE, SOFT_FRICTION
 from platecal.plates.plate import Plate
@@ -28,6 +28,12 @@ PLAIN_K_EPSILON = Notice(
 FLAT_K_EPSILON = Notice(
     "unanchored", "steady k-epsilon with no LES anchors is uncertain below Re 10,000", key="anchors"
 )
+FLAT_REALIZABLE = Notice(
+    "unanchored",
+    "realizable k-epsilon has no damping at a resolved wall, so a flat channel's f is too high by "
+    "half and its Nu by a third; use another `model`, or list Reynolds numbers under `anchors`",
+    key="model",
+)
 UNANCHORED = Notice(
     "unanchored",
     "no LES of this plate corrects k-epsilon, which can be off by a quarter in Nu and by half in "
@@ -48,9 +54,9 @@ def entry_warnings(study: Study, curve: CorrectedSweep) -> list[str]:
     results = [flow.result for flow in curve.flows if flow.role == "sweep" and flow.result.usable]
     warnings: list[str] = []
     if curve.unanchored:
-        warnings.append(without_anchors(plate, study.near_wall))
+        warnings.append(without_anchors(plate, study.near_wall, study.model))
     unsteady = [flow.re for flow in curve.flows if flow.result.usable and flow.is_unsteady_rans]
-    if unsteady and study.near_wall == "two-layer":
+    if unsteady and study.near_wall == "two-layer" and study.model in K_EPSILON_MODELS:
         warnings.append(
             Notice(
                 "unsteady-rans",
@@ -143,8 +149,18 @@ def entry_warnings(study: Study, curve: CorrectedSweep) -> list[str]:
     return warnings
 
 
-def without_anchors(plate: Plate, near_wall: str) -> str:
-    """The warning on values of k-ε that no LES corrects."""
+def without_anchors(plate: Plate, near_wall: str, model: str = "k-epsilon") -> str:
+    """The warning on values of a RANS model that no LES corrects."""
+    if model == "realizable-k-epsilon" and plate.pattern == "flat":
+        return FLAT_REALIZABLE
+    if model != "k-epsilon":
+        return Notice(
+            "unanchored",
+            "no LES of this plate corrects {model}, which on a chevron can be off by half in Nu "
+            "and f; list Reynolds numbers under `anchors` before you publish or design",
+            key="anchors",
+            model=RANS_MODELS[model],
+        )
     if plate.pattern == "flat":
         return FLAT_K_EPSILON
     return PLAIN_K_EPSILON if near_wall == "none" else UNANCHORED

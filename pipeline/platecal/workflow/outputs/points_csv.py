@@ -18,6 +18,7 @@ COLUMNS = (
     *("Nu_mesh_error", "f_mesh_error", "Nu_mesh_method", "f_mesh_method"),
     *("Nu_extrapolated", "f_extrapolated", "Nu_standard_error", "f_standard_error"),
     *("heat_imbalance", "y_plus", "y_plus_max", "cells", "note", "point", "solver"),
+    *("wall_condition", "Nu_model_error", "f_model_error"),
 )
 
 
@@ -25,10 +26,17 @@ def cell_rows(study: Study, curve: CorrectedSweep) -> list[Row]:
     """The rows of one plate's corrected sweep, in SI: the sweep first, then anchors and strips."""
     flows = sorted(curve.flows, key=lambda flow: (flow.role != "sweep", flow.role, flow.re))
     return [
-        _row(study, curve.plate, flow, number)
+        _row(study, curve.plate, flow, number) | _model_errors(curve, flow, number)
         for flow in flows
         for number in range(len(flow.result.point.prandtl))
     ]
+
+
+def _model_errors(curve: CorrectedSweep, flow: SolvedPoint, number: int) -> Row:
+    errors = curve.model_errors().get(flow.re) if flow.role == "sweep" else None
+    if errors is None:
+        return {}
+    return {"Nu_model_error": float(errors[1 + number]), "f_model_error": float(errors[0])}
 
 
 def _row(study: Study, plate: Plate, flow: SolvedPoint, number: int) -> Row:
@@ -52,6 +60,7 @@ def _row(study: Study, plate: Plate, flow: SolvedPoint, number: int) -> Row:
         "note": "; ".join(result.notes),
         "point": point.key,
         "solver": result.solver,
+        "wall_condition": point.wall_condition,
     }
     if not result.usable:
         return row

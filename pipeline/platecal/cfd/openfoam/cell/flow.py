@@ -23,16 +23,21 @@ from platecal.cfd.openfoam.dictionaries import (
     write_field,
 )
 from platecal.cfd.openfoam.mesh.patches import conditions
-from platecal.cfd.records import FlowModel
+from platecal.cfd.records import RANS_MODELS, FlowModel
 from platecal.plates.surface import Array
 
 # The solver divides by k and ε, so their wall value is tiny rather than zero.
 _AT_WALL = 1e-15
+_RANS_CLASSES = {
+    "k-epsilon": "LaunderSharmaKE",
+    "k-omega-sst": "kOmegaSST",
+    "realizable-k-epsilon": "realizableKE",
+}
 TURBULENCE: dict[str, Entries] = {
     "laminar": {"simulationType": "laminar"},
-    "k-epsilon": {
-        "simulationType": "RAS",
-        "RAS": {"RASModel": "LaunderSharmaKE", "turbulence": True},
+    **{
+        model: {"simulationType": "RAS", "RAS": {"RASModel": name, "turbulence": True}}
+        for model, name in _RANS_CLASSES.items()
     },
     "les": {
         "simulationType": "LES",
@@ -51,9 +56,21 @@ WALL_CONDITIONS: dict[str, Entries] = {
     "epsilon": fixed(_AT_WALL),
     "nut": fixed(0.0),
 }
+# Launder and Sharma's ε is zero on a wall. The other models' ε or ω is set in the wall cells, to
+# its limit in the viscous sublayer.
+_LOW_RE_NUT = {"type": "nutLowReWallFunction", "value": 0.0}
+_OWN_WALL_CONDITIONS: dict[str, dict[str, Entries]] = {
+    "k-omega-sst": {"nut": _LOW_RE_NUT, "omega": {"type": "omegaWallFunction", "value": 1.0}},
+    "realizable-k-epsilon": {
+        "nut": _LOW_RE_NUT,
+        "epsilon": {"type": "epsilonWallFunction", "lowReCorrection": True, "value": 1.0},
+    },
+}
 FIELD_NAMES = {
     "laminar": ("U", "p"),
     "k-epsilon": ("U", "p", "k", "epsilon", "nut"),
+    "k-omega-sst": ("U", "p", "k", "omega", "nut"),
+    "realizable-k-epsilon": ("U", "p", "k", "epsilon", "nut"),
     "les": ("U", "p", "nut"),
 }
 
@@ -76,7 +93,7 @@ class Numerics:
 
         Upwinding stabilises k-ε, but extrapolates badly in the twisted cells of a chevron.
         """
-        if self.convection != "linear" or model != "k-epsilon":
+        if self.convection != "linear" or model not in RANS_MODELS:
             return self.convection
         if grid.sides in ("rhombus", "empty"):
             return "LUST grad(U)"
@@ -95,7 +112,8 @@ def cold_start(grid: Grid, re: float) -> Fields:
     epsilon = 0.09 * k**1.5 / (0.55 * 0.41 * np.minimum(distance, 0.2))
     velocity = np.zeros((*z.shape, 3))
     velocity[..., 0] = damping / np.average(damping, weights=grid.volumes)
-    return {"U": velocity, "p": 0 * z, "k": k, "epsilon": epsilon, "nut": 0 * z}
+    omega = np.hypot(epsilon / (0.09 * k), 6 * viscosity(grid, re) / (0.075 * distance**2))
+    return {"U": velocity, "p": 0 * z, "k": k, "epsilon": epsilon, "omega": omega, "nut": 0 * z}
 
 
 def write_physics(case: Path, grid: Grid, re: float, model: FlowModel, start: Fields) -> None:
@@ -110,8 +128,9 @@ def write_physics(case: Path, grid: Grid, re: float, model: FlowModel, start: Fi
         "Ubar": [grid.mean_velocity, 0.0, 0.0],
     }
     write_dictionary(case / "constant" / "fvOptions", {"drive": drive})
+    on_walls = WALL_CONDITIONS | _OWN_WALL_CONDITIONS.get(model, {})
     for name in FIELD_NAMES[model]:
-        write_field(case / "0" / name, start[name], conditions(grid, WALL_CONDITIONS[name]))
+        write_field(case / "0" / name, start[name], conditions(grid, on_walls[name]))
 
 
 def schemes(time: str, divergence: Entries) -> Entries:
@@ -123,6 +142,7 @@ def schemes(time: str, divergence: Entries) -> Entries:
         "laplacianSchemes": {"default": "Gauss linear corrected"},
         "interpolationSchemes": {"default": "linear"},
         "snGradSchemes": {"default": "corrected"},
+        "wallDist": {"method": "meshWave"},
     }
 
 
@@ -131,8 +151,7 @@ def steady_convection(velocity: str) -> Entries:
     turbulence = "upwind" if velocity == "upwind" else "limitedLinear 1"
     return {
         "div(phi,U)": f"bounded Gauss {velocity}",
-        "div(phi,k)": f"bounded Gauss {turbulence}",
-        "div(phi,epsilon)": f"bounded Gauss {turbulence}",
+        **{f"div(phi,{name})": f"bounded Gauss {turbulence}" for name in ("k", "epsilon", "omega")},
     }
 
 
@@ -156,6 +175,30 @@ def transport_solver(relative: float) -> Entries:
         "relTol": relative,
         "maxIter": 50,
     }
+
+
+def write_numerics(case: Path, grid: Grid, model: FlowModel, numerics: Numerics) -> None:
+    """Write the fvSchemes and fvSolution of a steady flow."""
+    convection = steady_convection(numerics.convection_on(grid, model))
+    write_dictionary(case / "system" / "fvSchemes", schemes("steadyState", convection))
+    turbulence = dict.fromkeys(("k", "epsilon", "omega"), numerics.turbulence_relaxation)
+    solution = {
+        "solvers": {
+            "p": pressure_solver(0.1),
+            '"(U|k|epsilon|omega)"': transport_solver(0.1),
+        },
+        "SIMPLE": {
+            "consistent": True,
+            "nNonOrthogonalCorrectors": numerics.correctors,
+            "pRefCell": 0,
+            "pRefValue": 0,
+        },
+        "relaxationFactors": {
+            "fields": {"p": numerics.pressure_relaxation},
+            "equations": {"U": numerics.velocity_relaxation} | turbulence,
+        },
+    }
+    write_dictionary(case / "system" / "fvSolution", solution | CACHED_GRADIENT)
 
 
 def friction_history(log: str, grid: Grid) -> Array:
@@ -194,7 +237,8 @@ class SteadyFlow:
     def advance(self, steps: int, numerics: Numerics) -> None:
         """Run `steps` more iterations. Raises SolverError if they diverge."""
         if numerics != self._numerics:
-            self._write_numerics(numerics)
+            write_numerics(self.case, self.grid, self.model, numerics)
+            self._numerics = numerics
         write_control(self.case, start=self.step, end=self.step + steps)
         log = run_solver(self.case, "simpleFoam", self.grid, self.ranks)
         shutil.rmtree(self.latest)
@@ -207,30 +251,3 @@ class SteadyFlow:
         """The fields of the last iteration, by their OpenFOAM names."""
         names = FIELD_NAMES[self.model]
         return {name: read_field(self.latest / name, self.grid.shape) for name in names}
-
-    def _write_numerics(self, numerics: Numerics) -> None:
-        self._numerics = numerics
-        convection = steady_convection(numerics.convection_on(self.grid, self.model))
-        write_dictionary(self.case / "system" / "fvSchemes", schemes("steadyState", convection))
-        turbulence = numerics.turbulence_relaxation
-        solution = {
-            "solvers": {
-                "p": pressure_solver(0.1),
-                '"(U|k|epsilon)"': transport_solver(0.1),
-            },
-            "SIMPLE": {
-                "consistent": True,
-                "nNonOrthogonalCorrectors": numerics.correctors,
-                "pRefCell": 0,
-                "pRefValue": 0,
-            },
-            "relaxationFactors": {
-                "fields": {"p": numerics.pressure_relaxation},
-                "equations": {
-                    "U": numerics.velocity_relaxation,
-                    "k": turbulence,
-                    "epsilon": turbulence,
-                },
-            },
-        }
-        write_dictionary(self.case / "system" / "fvSolution", solution | CACHED_GRADIENT)

@@ -5,7 +5,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from platecal.cfd.cell import CellSolution
-from platecal.cfd.errors import NoSteadyState, SolverError
+from platecal.cfd.errors import STEADY_ONLY, NoSteadyState, SolverError
 from platecal.cfd.measure import HEAT_BALANCE_LIMIT
 from platecal.cfd.openfoam.cell.steady import (
     TurbulenceDecayed,
@@ -17,7 +17,7 @@ from platecal.cfd.openfoam.cell.unsteady import UnsteadyRun
 from platecal.cfd.openfoam.installation import NO_FUNCTION_OBJECTS, openfoam_version
 from platecal.cfd.openfoam.mesh.store import ensure_mesh
 from platecal.cfd.openfoam.self_check import function_objects_work
-from platecal.cfd.records import METHOD_VERSION, CellPoint, CellResult, FlowModel
+from platecal.cfd.records import METHOD_VERSION, RANS_MODELS, CellPoint, CellResult, FlowModel
 from platecal.cfd.regimes import (
     ALWAYS_TURBULENT,
     TRANSITIONAL_BELOW,
@@ -74,7 +74,7 @@ class PointSolver:
     def _solve_meshes(self, model: FlowModel) -> list[CellSolution]:
         """Each mesh in turn, with one model throughout so that the meshes can be compared."""
         point = self.point
-        transitional = model == "k-epsilon" and is_transitional(point) and function_objects_work()
+        transitional = model in RANS_MODELS and is_transitional(point) and function_objects_work()
         if model == "les" or transitional:
             return self._solve_unsteady("les", self._steady_start())
         solutions: list[CellSolution] = []
@@ -86,7 +86,7 @@ class PointSolver:
                     self._require_stable(level, solutions[-1])
             except SolverError as error:
                 if isinstance(error, TurbulenceDecayed) and may_lack_turbulence(point):
-                    self.notes.append("k-epsilon finds no turbulence")
+                    self.notes.append(f"{model} finds no turbulence")
                     if point.re > ALWAYS_TURBULENT or falls_back_on_native(point):
                         return self._solve_unsteady("les", None)
                     return self._solve_meshes("laminar")
@@ -146,6 +146,7 @@ class PointSolver:
         if self.point.re < TRANSITIONAL_BELOW:
             # Neither steady model converges here on most plates, and plug flow does as well.
             return None
+        # An LES does not depend on the RANS model that it stands in for.
         for model in ("k-epsilon", "laminar"):
             try:
                 return self.steady("draft", model, None)
@@ -157,6 +158,8 @@ class PointSolver:
         point = self.point
         if falls_back_on_native(point):
             raise NoSteadyState(*self.notes)
+        if point.wall_condition == "uniform-temperature":
+            raise SolverError(STEADY_ONLY)
         if not function_objects_work():
             raise SolverError(NO_FUNCTION_OBJECTS)
         solutions: list[CellSolution] = []
@@ -173,7 +176,7 @@ class PointSolver:
         return solutions
 
     def _averaged(self, level: str, model: FlowModel, start: CellSolution | None) -> CellSolution:
-        grid = self.point.grid(level, model, eddies=model != "k-epsilon")
+        grid = self.point.grid(level, model, eddies=model not in RANS_MODELS)
         mesh = ensure_mesh(self.folder, grid)
         case = self.folder / f"{level}-unsteady"
         run = UnsteadyRun(case, grid, self.point, model, self.ranks)

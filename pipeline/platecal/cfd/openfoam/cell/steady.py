@@ -14,7 +14,7 @@ from platecal.cfd.openfoam.cell.flow import Numerics, SteadyFlow, cold_start
 from platecal.cfd.openfoam.cell.heat import FrozenHeat, first_excess
 from platecal.cfd.openfoam.dictionaries import copy_field
 from platecal.cfd.openfoam.reader import read_cells
-from platecal.cfd.records import CellPoint, FlowModel, Level
+from platecal.cfd.records import RANS_MODELS, CellPoint, FlowModel, Level
 from platecal.cfd.statistics import spread
 from platecal.plates.surface import Array
 
@@ -52,7 +52,7 @@ def relaxation_sequence(grid: Grid, model: FlowModel) -> tuple[Numerics, ...]:
 
     In two dimensions a shear layer rolls up unless each step is long enough to damp it.
     """
-    if grid.dimensions == 2 and model == "k-epsilon":
+    if grid.dimensions == 2 and model in RANS_MODELS:
         return (replace(RELAXATION_SEQUENCE[0], velocity_relaxation=0.99), *RELAXATION_SEQUENCE[1:])
     return RELAXATION_SEQUENCE
 
@@ -93,7 +93,9 @@ def solve_steady(
     if start is None or numerics in RELAXATION_SEQUENCE[1:]:
         flow.advance(60 if start is None else 20, FIRST_STEPS)
     heats = [
-        FrozenHeat(folder / f"heat-{number}", flow, pr, guess, point.near_wall)
+        FrozenHeat(
+            folder / f"heat-{number}", flow, pr, guess, point.near_wall, point.wall_condition
+        )
         for number, (pr, guess) in enumerate(zip(point.prandtl, excess, strict=True))
     ]
     # The highest Prandtl number is the one most sensitive to the flow.
@@ -121,7 +123,7 @@ def _measured(
     for name, heat in zip(names, heats, strict=True):
         copy_field(heat.case / "0" / "T", flow.latest / name)
     velocity, *temperatures = read_cells(flow.case, ["U", *names], grid.shape)
-    excess = {heat.pr: each - heat.wall for heat, each in zip(heats, temperatures, strict=True)}
+    excess = {heat.pr: heat.excess_of(each) for heat, each in zip(heats, temperatures, strict=True)}
     mean_y_plus, largest_y_plus = measure.y_plus(grid.nodes, viscosity(grid, re), velocity)
     figures = Level(
         mesh=level,

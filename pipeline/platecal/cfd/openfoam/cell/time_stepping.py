@@ -53,6 +53,7 @@ class TimeStepping:
             "div(phi,T)": "Gauss LUST grad(T)",
             "div(phi,k)": "Gauss limitedLinear 1",
             "div(phi,epsilon)": "Gauss limitedLinear 1",
+            "div(phi,omega)": "Gauss limitedLinear 1",
         }
         write_dictionary(case / "system" / "fvSchemes", schemes(self.scheme, convection))
         solution = {
@@ -60,7 +61,7 @@ class TimeStepping:
                 "p": pressure_solver(0.1),
                 "pFinal": pressure_solver(0.02),
                 '"U(|Final)"': _BOUNDED_SWEEPS,
-                '"(k|epsilon)(|Final)"': transport_solver(1e-3),
+                '"(k|epsilon|omega)(|Final)"': transport_solver(1e-3),
                 '"T.*"': transport_solver(1e-3),
             },
             "PIMPLE": {
