@@ -21,7 +21,7 @@ import numpy as np
 from CoolProp.CoolProp import PropsSI
 
 import platecal
-from platecal.exchangers.two_phase.cells.solver import PressureExhaustedError
+from platecal.exchangers.two_phase.channel import PressureExhaustedError
 from platecal.inputs.data import data_folder
 
 DUTIES = data_folder("cases") / "duties"

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from platecal.core.constants import GRAVITY
 from platecal.core.notices import Notice, as_notice, prefixed
 from platecal.core.numerics import Numbers, first_where
 from platecal.core.quantities import (
@@ -16,13 +17,11 @@ from platecal.core.quantities import (
 from platecal.exchangers.duty.duty import Duty
 from platecal.exchangers.duty.stream import SIDES
 from platecal.exchangers.economics import with_savings
-from platecal.exchangers.results import Rating, shaped, updated
+from platecal.exchangers.results import Rating, StreamRating, shaped, updated
 from platecal.exchangers.thermal.exchanger import ExchangerModel
-from platecal.exchangers.thermal.pressure import (
-    follows_default_pressure,
-    greatest_drop,
-    pressure_warnings,
-)
+from platecal.exchangers.thermal.phases import clip_to_phase
+from platecal.exchangers.thermal.pressure import check_pressure, follows_default_pressure
+from platecal.exchangers.thermal.solution import StreamPerformance
 
 # The codes of the warnings that say why a rating is not `valid`.
 INVALID_CODES = ("phase-change", "pressure-exhausted")
@@ -47,6 +46,30 @@ def rating_of(
         inputs=duty,
         **defaults | model.description() | fields,
     )
+
+
+def stream_rating(
+    model: ExchangerModel, flow: StreamPerformance, required: Numbers | None
+) -> StreamRating[Any]:
+    """Report a stream that keeps its phase. `required` is the target in W."""
+    side = flow.side
+    return StreamRating(
+        flow=side.flow,
+        inlet=side.inlet,
+        outlet=clip_to_phase(side, flow.outlet),
+        **flow.coefficients._asdict(),
+        dp_maldistribution=model.maldistribution_drop(side, flow.coefficients),
+        **vars(flow.properties),
+        dp_port=flow.dp_port,
+        dp=flow.dp,
+        dp_elevation=flow.properties.density * GRAVITY * model.rise(side),
+        required_outlet=None if required is None else side.outlet(required),
+    )
+
+
+def band_of(*values: Numbers) -> tuple[Numbers, Numbers]:
+    """The least and the most. Include the rated value: in parallel flow more UA may give less."""
+    return reduce(np.minimum, values), reduce(np.maximum, values)
 
 
 def completed(rating: Rating[Any], shape: tuple[int, ...]) -> Rating[Any]:
@@ -79,12 +102,11 @@ def _with_pressure_checked(rating: Rating[Any], side: str) -> Rating[Any]:
     given, stream = getattr(rating.inputs, side), getattr(rating, side)
     if stream.dp is None:
         return rating
-    changes_phase = stream.phase_change is not None
-    possible = stream.dp <= greatest_drop(given, changes_phase)
+    possible, warnings = check_pressure(side, given, stream.dp, stream.phase_change is not None)
     within = rating.meets_pressure_limits
     return updated(
         rating,
-        pressure_warnings(side, given, stream.dp, changes_phase),
+        warnings,
         valid=np.logical_and(rating.valid, possible),
         meets_pressure_limits=None if within is None else np.logical_and(within, possible),
     )

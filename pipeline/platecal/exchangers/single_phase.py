@@ -1,14 +1,12 @@
 """Rate a single-phase duty: check the streams, build the exchanger, solve, and report."""
 
 from dataclasses import replace
-from functools import reduce
 from typing import Any
 
 import numpy as np
 
-from platecal.core.constants import GRAVITY
 from platecal.core.notices import Notice
-from platecal.core.numerics import Numbers, first_where
+from platecal.core.numerics import first_where
 from platecal.core.quantities import (
     celsius,
     coefficient,
@@ -18,11 +16,11 @@ from platecal.core.quantities import (
 from platecal.exchangers.duty.duty import Duty
 from platecal.exchangers.duty.stream import SIDES
 from platecal.exchangers.pasteurisation import with_pasteurisation
-from platecal.exchangers.reporting import completed, rating_of
-from platecal.exchangers.results import Rating, StreamRating, updated
-from platecal.exchangers.thermal.exchanger import ExchangerModel, model_of
+from platecal.exchangers.reporting import band_of, completed, rating_of, stream_rating
+from platecal.exchangers.results import Rating, updated
+from platecal.exchangers.thermal.exchanger import model_of
 from platecal.exchangers.thermal.phases import clip_to_phase, phase_warnings
-from platecal.exchangers.thermal.solution import Performance, StreamPerformance
+from platecal.exchangers.thermal.solution import Performance
 from platecal.exchangers.thermal.streams import prepare_streams
 from platecal.fluids.properties import LIQUID_DENSITY
 
@@ -53,43 +51,27 @@ def rate_single_phase(duty: Duty, shape: tuple[int, ...], *, strict: bool = True
         valid=performance.is_modelled,
         warnings=warnings + _variable_cp(performance),
         profile=None if shape else model.profile(streams, solution),
-        **{flow.side.name: _stream(model, performance, flow) for flow in performance.flows},
+        **{
+            flow.side.name: stream_rating(model, flow, streams.required)
+            for flow in performance.flows
+        },
         **own,
     )
     for step in (_phases, _target, _hydraulics, _bands, _given_u):
-        rating = step(rating, model, performance)
+        rating = step(rating, performance)
     if duty.pasteurisation is not None:
         rating = with_pasteurisation(rating, streams.cold, model.paths(streams, solution)[1])
     return completed(rating, shape)
 
 
-def _stream(
-    model: ExchangerModel, performance: Performance, flow: StreamPerformance
-) -> StreamRating[Any]:
-    side, required = flow.side, performance.streams.required
-    return StreamRating(
-        flow=side.flow,
-        inlet=side.inlet,
-        outlet=clip_to_phase(side, flow.outlet),
-        **flow.coefficients._asdict(),
-        dp_maldistribution=model.maldistribution_drop(side, flow.coefficients),
-        **vars(flow.properties),
-        dp_port=flow.dp_port,
-        dp=flow.dp,
-        dp_elevation=flow.properties.density * GRAVITY * model.rise(side),
-        required_outlet=None if required is None else side.outlet(required),
-    )
-
-
-def _phases(rating: Rating[Any], model: ExchangerModel, performance: Performance) -> Rating[Any]:
+def _phases(rating: Rating[Any], performance: Performance) -> Rating[Any]:
     if performance.streams.is_constant:
         return rating
-    extremes = model.extremes(performance.streams.clean())
     for flow in performance.flows:
-        name = flow.side.name
-        wall = None if flow.coefficients.h is None else extremes[name].wall
+        name, clean = flow.side.name, performance.extremes[flow.side.name]
+        wall = None if flow.coefficients.h is None else clean.wall
         stream = replace(getattr(rating, name), wall_temperature=wall)
-        warnings = phase_warnings(flow.side, flow.outlet, stream.required_outlet, extremes[name])
+        warnings = phase_warnings(flow.side, flow.outlet, stream.required_outlet, clean)
         rating = updated(rating, warnings, **{name: stream})
     return rating
 
@@ -123,8 +105,8 @@ def _variable_cp(performance: Performance) -> list[str]:
     ]
 
 
-def _target(rating: Rating[Any], model: ExchangerModel, performance: Performance) -> Rating[Any]:
-    streams, required = performance.streams, performance.streams.required
+def _target(rating: Rating[Any], performance: Performance) -> Rating[Any]:
+    model, streams, required = performance.model, performance.streams, performance.streams.required
     if required is None:
         return rating
     with np.errstate(all="ignore"):
@@ -153,7 +135,7 @@ def _target(rating: Rating[Any], model: ExchangerModel, performance: Performance
     )
 
 
-def _hydraulics(rating: Rating[Any], _: ExchangerModel, performance: Performance) -> Rating[Any]:
+def _hydraulics(rating: Rating[Any], performance: Performance) -> Rating[Any]:
     found: list[str] = []
     for flow in performance.flows:
         if (velocity := flow.coefficients.velocity) is None:
@@ -172,33 +154,30 @@ def _hydraulics(rating: Rating[Any], _: ExchangerModel, performance: Performance
     return updated(rating, found)
 
 
-def _band(*values: Numbers) -> tuple[Numbers, Numbers]:
-    """The value itself is among them: with parallel-flow passes, more UA may give less heat."""
-    return reduce(np.minimum, values), reduce(np.maximum, values)
-
-
-def _bands(rating: Rating[Any], model: ExchangerModel, performance: Performance) -> Rating[Any]:
+def _bands(rating: Rating[Any], performance: Performance) -> Rating[Any]:
     """Both sides use one correlation, so its error moves them together."""
+    model = performance.model
     heat_known, friction_known = model.bands_known(rating.hot.Re, rating.hot.Pr)
     # The correlation's band says nothing of a U that it did not give.
     heat_known = heat_known and model.spec.U is None
     if not (heat_known or friction_known):
         return rating
     low, high = (model.at_band_limit(end, end).performance(performance.streams) for end in (0, 1))
-    heats = _band(low.heat, performance.heat, high.heat)
+    heats = band_of(low.heat, performance.heat, high.heat)
     values: dict[str, Any] = {"duty_band": heats} if heat_known else {}
     for flows in zip(low.flows, performance.flows, high.flows, strict=True):
         side = flows[0].side
-        outlets = _band(*(clip_to_phase(side, each.outlet) for each in flows))
+        outlets = band_of(*(clip_to_phase(side, each.outlet) for each in flows))
         values[side.name] = replace(
             getattr(rating, side.name),
             outlet_band=outlets if heat_known else None,
-            dp_band=_band(*(each.dp for each in flows)) if friction_known else None,
+            dp_band=band_of(*(each.dp for each in flows)) if friction_known else None,
         )
     return replace(rating, **values)
 
 
-def _given_u(rating: Rating[Any], model: ExchangerModel, _: Performance) -> Rating[Any]:
+def _given_u(rating: Rating[Any], performance: Performance) -> Rating[Any]:
+    model = performance.model
     if (given := model.spec.U) is None or rating.hot.h is None:
         return rating
     convection = sum(model.area_ratio(side) / getattr(rating, side).h for side in SIDES)

@@ -3,8 +3,10 @@ import math
 import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
+from ht import Nu_plate_Martin
 
 from platecal import Duty, InputError, compare_duty, example_duty, rate, rate_many, size, sweep
+from platecal.analysis.rate import evaluate
 
 PLATE = {"pattern": "chevron", "angle": 60, "depth": 2e-3, "enlargement": 1.18}
 PLATE |= {"thickness": 0.4e-3, "conductivity": 16.0}
@@ -104,6 +106,21 @@ def test_a_steam_heater_uses_the_steam_that_its_target_needs():
         assert rating.hot.flow == pytest.approx(418e3 / per_kg, 5e-3)
         assert rating.hot.outlet_quality == 0 and rating.controlled and rating.meets_duty
         assert_both_balances_close(rating)
+
+
+@pytest.mark.parametrize("segments", [None, 160])
+@pytest.mark.parametrize("plates", [15, 17])
+def test_the_coldest_wall_of_a_steam_heater_is_under_its_saturated_condensate(plates, segments):
+    plain = {"plates": plates, "segments": segments, "wall_viscosity": False}
+    rating = evaluate(example_duty("steam-heater").changed(plain), ())
+    channels, pressure = (plates - 1) // 2 * 0.003 * 0.2, rating.hot.phase_change.outlet_pressure
+    # Longo's h at a quality of 0 faces the water at its inlet, through the clean plate.
+    steam, mu, k, pr = PropsSI(["T", "V", "L", "Prandtl"], "P", pressure, "Q", 0, "water")
+    film = 0.006 / k / (1.875 * (rating.hot.flow / channels * 0.006 / mu) ** 0.445 * pr ** (1 / 3))
+    mu, k, pr = PropsSI(["V", "L", "Prandtl"], "P", 4e5, "T", 293.15, "water")
+    nusselt = Nu_plate_Martin(2 / channels * rating.Dh / mu, pr, 60, "VDI")
+    share = film / (film + 0.6e-3 / 16.2 + rating.Dh / k / nusselt)
+    assert rating.hot.wall_temperature == pytest.approx(steam - share * (steam - 293.15), abs=0.1)
 
 
 def test_a_heater_short_of_steam_or_of_area_says_so():

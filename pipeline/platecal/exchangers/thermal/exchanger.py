@@ -126,16 +126,17 @@ class ExchangerModel(ABC):
         with np.errstate(all="ignore"), suppress(OverflowError, ZeroDivisionError):
             solution = self.solve(streams)
             heat = solution.heat(streams)
-            hot = self._flow(streams.hot, solution.transfer.hot, heat)
-            cold = self._flow(streams.cold, solution.transfer.cold, heat)
+            hot = self.flow(streams.hot, solution.transfer.hot, heat)
+            cold = self.flow(streams.cold, solution.transfer.cold, heat)
             totals = [solution.duty_per_kelvin, *(f.dp for f in (hot, cold) if f.dp is not None)]
             if all(np.min(total) > 0 and np.max(total) < np.inf for total in totals):
-                return Performance(streams, solution, heat, (hot, cold))
+                return Performance(self, streams, solution, heat, (hot, cold))
         raise InputError(
             "these inputs give no finite, positive result; check their sizes and units"
         )
 
-    def _flow(self, side: Side, own: SideCoefficients, heat: Numbers) -> StreamPerformance:
+    def flow(self, side: Side, own: SideCoefficients, heat: Numbers) -> StreamPerformance:
+        """The outlet and the pressure drop of a stream that exchanges `heat` W in one phase."""
         outlet = side.outlet(heat)
         properties = side.table.at(outlet if side.is_constant else (side.inlet + outlet) / 2)
         if not side.is_constant:

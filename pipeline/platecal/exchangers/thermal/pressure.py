@@ -1,5 +1,7 @@
 """How much of its pressure a stream can lose."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from platecal.core.notices import Notice
@@ -16,11 +18,21 @@ _CHOKED_SHARE = 0.5
 _AIR_CONSTANT = 287.05  # J/(kg K)
 
 
-def _state(stream: Stream, changes_phase: bool) -> tuple[Numbers, Numbers]:
+class _State(NamedTuple):
     """Whether it is a gas throughout, and its pressure in Pa: inf for a liquid that states none."""
+
+    gas: Numbers
+    pressure: Numbers
+
+    @property
+    def greatest_drop(self) -> Numbers:
+        return self.pressure * np.where(self.gas, _CHOKED_SHARE, 1.0)
+
+
+def _state(stream: Stream, changes_phase: bool) -> _State:
     fluid, inlet, pressure = stream.fluid, float(np.min(stream.inlet)), stream.pressure
     if stream.quality is not None:
-        return False, pressure
+        return _State(False, pressure)
     if isinstance(fluid, NamedFluid | FlueGas):
         gas = not fluid.limits(inlet, pressure).liquid
     else:
@@ -29,32 +41,35 @@ def _state(stream: Stream, changes_phase: bool) -> tuple[Numbers, Numbers]:
         if not stream.has_pressure:
             # Its density may show that it is above the default pressure.
             pressure = np.maximum(pressure, density * _AIR_CONSTANT * stream.inlet)
-    return gas & (not changes_phase), np.where(gas | stream.has_pressure, pressure, np.inf)
+    return _State(gas & (not changes_phase), np.where(gas | stream.has_pressure, pressure, np.inf))
 
 
 def follows_default_pressure(stream: Stream) -> bool:
     """Whether it is a gas whose density, and so its pressure drop, rests on the default."""
     is_modelled = isinstance(stream.fluid, NamedFluid | FlueGas)
-    return is_modelled and not stream.has_pressure and bool(_state(stream, False)[0])
+    return is_modelled and not stream.has_pressure and bool(_state(stream, False).gas)
 
 
 def greatest_drop(stream: Stream, changes_phase: bool = False) -> Numbers:
     """The rated pressure drop in Pa at which the stream would have no pressure left."""
-    gas, pressure = _state(stream, changes_phase)
-    return pressure * np.where(gas, _CHOKED_SHARE, 1.0)
+    return _state(stream, changes_phase).greatest_drop
 
 
 def allowed_drop(stream: Stream, changes_phase: bool = False) -> float:
     """The pressure drop in Pa within which a stream is sized; inf if nothing limits it."""
-    gas, pressure = _state(stream, changes_phase)
-    limit = stream.max_pressure_drop or (GAS_SHARE * pressure if gas else np.inf)
-    return float(min(limit, greatest_drop(stream, changes_phase)))
+    state = _state(stream, changes_phase)
+    limit = stream.max_pressure_drop or (GAS_SHARE * state.pressure if state.gas else np.inf)
+    return float(min(limit, state.greatest_drop))
 
 
-def pressure_warnings(name: str, stream: Stream, drop: Numbers, changes_phase: bool) -> list[str]:
-    """Warn where the stream called `name` loses all of its pressure, or too much of it."""
-    (gas, pressure), key = _state(stream, changes_phase), f"{name}.pressure"
-    exhausted = drop > greatest_drop(stream, changes_phase)
+def check_pressure(
+    name: str, stream: Stream, drop: Numbers, changes_phase: bool
+) -> tuple[Numbers, list[str]]:
+    """Where the stream called `name` has pressure left, and warnings where it loses too much."""
+    gas, pressure = state = _state(stream, changes_phase)
+    exhausted, key = drop > state.greatest_drop, f"{name}.pressure"
+    if not np.any(exhausted | gas):
+        return np.True_, []
     basis = "{pressure}" + ("" if stream.has_pressure else " (assumed, as none is given)")
     start = f"the {name} pressure drop of {{drop}} is {{share:.0%}} of the stream's {basis}"
     expanded = 2 * drop / (1 + np.sqrt(np.maximum(1 - 2 * drop / pressure, 0)))
@@ -68,7 +83,7 @@ def pressure_warnings(name: str, stream: Stream, drop: Numbers, changes_phase: b
         ("verdict-in-doubt", in_doubt, f"{expansion}, above its limit"),
         ("pressure-lost", is_large & ~in_doubt, expansion),
     )
-    return [
+    return ~exhausted, [
         Notice(
             code,
             f"{start}, {outcome}; raise `pressure`, or give the flow more room",

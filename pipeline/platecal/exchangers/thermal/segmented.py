@@ -1,5 +1,6 @@
 """An exchanger of counterflow and parallel-flow passes, which can be solved in segments."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,33 @@ from platecal.core.numerics import Numbers, nearest_root
 from platecal.exchangers.duty.stream import SideName
 from platecal.exchangers.results import Profile
 from platecal.exchangers.thermal.exchanger import ExchangerModel
-from platecal.exchangers.thermal.marching import MarchedSolution, along_paths, march, refinement
 from platecal.exchangers.thermal.passes import Blocks
 from platecal.exchangers.thermal.phases import Extremes, clip_to_phase
+from platecal.exchangers.thermal.segments.channel import StreamChannel
+from platecal.exchangers.thermal.segments.equations import Segments
+from platecal.exchangers.thermal.segments.iteration import heats_per_kelvin
+from platecal.exchangers.thermal.segments.layout import SegmentLayout
+from platecal.exchangers.thermal.segments.solver import solve_segments
 from platecal.exchangers.thermal.solution import ThermalSolution
 from platecal.exchangers.thermal.streams import Streams
 
 SEGMENTS = 24
+# Where cp varies by more than this factor, the segments are this many times shorter.
+_PEAKED_CP, _REFINEMENT = 1.5, 3
+
+
+def refinement(streams: Streams) -> int:
+    """The factor on the usual number of segments that these fluids need."""
+    return _REFINEMENT if streams.cp_ratio > _PEAKED_CP else 1
+
+
+def _per_kelvin(segments: Segments) -> Numbers:
+    """The heat over the inlets' difference, or its limit where they are equal."""
+    difference = segments.streams.inlet_difference
+    if np.all(difference > 0):
+        return segments.heat / difference
+    limit = heats_per_kelvin(segments).sum(axis=0)
+    return np.where(difference > 0, segments.heat / np.where(difference > 0, difference, 1), limit)
 
 
 def _where(mask: Numbers, chosen: Any, other: Any) -> Any:
@@ -72,9 +93,16 @@ class SegmentedModel(ExchangerModel):
         # In some passes the ends add more heat than any area would.
         return np.where(np.isfinite(found) & ~is_ideal, found, 1.0)
 
-    def march(self, streams: Streams, scale: Numbers = 1.0) -> MarchedSolution:
+    def march(
+        self, streams: Streams, scale: Numbers = 1.0, guess: Segments | None = None
+    ) -> Segments:
         """Solve the ideal blocks in segments, with their area times `scale`."""
-        return march(self, self.blocks, streams, self.segments(streams), scale=scale)
+        if guess is not None:
+            return solve_segments(replace(guess, area_share=scale))
+        cases = np.shape(streams.inlet_difference)
+        layout = SegmentLayout(self, self.blocks, self.segments(streams), cases)
+        channels = [StreamChannel(side, self.coefficients) for side in streams.sides]
+        return solve_segments(Segments.idle(layout, channels, scale))
 
     def solve(self, streams: Streams) -> ThermalSolution:
         """Use the effectiveness-NTU method, or segments where the properties call for them."""
@@ -98,10 +126,11 @@ class SegmentedModel(ExchangerModel):
         marched = self.march(streams, self.correction_factor(streams, ideal))
         return ThermalSolution(
             _where(wanted, marched.mean_transfer(), mean.transfer),
-            np.where(wanted, marched.duty_per_kelvin, mean.duty_per_kelvin),
+            np.where(wanted, _per_kelvin(marched), mean.duty_per_kelvin),
             wanted,
             varies,
             _where(wanted, marched.transfer, mean.transfer),
+            (ideal, marched),
         )
 
     def required_ua(
@@ -123,31 +152,29 @@ class SegmentedModel(ExchangerModel):
             mean = np.where(factor != 1, root, mean)
         if not np.any(solution.marched):
             return mean
-        # F is that of `solve`, so that a margin of 1 is where the target is just met.
-        ideal = self.with_mean_properties(streams, self.duty_per_kelvin)
-        ideal = ideal._replace(varies=solution.varies)
+        ideal, last = solution.steps
 
         def marched_excess(scale: Numbers) -> Numbers:
-            corrected = scale * self.correction_factor(streams, ideal, scale)
-            return self.march(streams, corrected).duty_per_kelvin / wanted - 1
+            nonlocal last
+            # F is that of `solve`, so that a margin of 1 is where the target is just met.
+            last = self.march(streams, scale * self.correction_factor(streams, ideal, scale), last)
+            return _per_kelvin(last) / wanted - 1
 
         return np.where(solution.marched, ua * nearest_root(marched_excess, start / ua), mean)
 
     def extremes(self, streams: Streams) -> dict[SideName, Extremes]:
-        hot, cold, transfer, *_ = self.march(streams)
-        ends = [transfer.walls(hot[:, end], cold[:, end]) for end in (np.s_[1:], np.s_[:-1])]
-        hot_walls, cold_walls = np.swapaxes(ends, 0, 1)
+        segments = self.march(streams)
+        hot, cold = map(segments.temperatures, (0, 1))
+        hot_walls, cold_walls = segments.transfer.walls(hot, cold)
         return {
-            "hot": Extremes(hot.min(axis=(0, 1)), hot_walls.min(axis=(0, 1, 2))),
-            "cold": Extremes(cold.max(axis=(0, 1)), cold_walls.max(axis=(0, 1, 2))),
+            "hot": Extremes(hot.min(axis=(0, 1)), hot_walls.min(axis=(0, 1))),
+            "cold": Extremes(cold.max(axis=(0, 1)), cold_walls.max(axis=(0, 1))),
         }
 
     def paths(self, streams: Streams, solution: ThermalSolution) -> list[Numbers]:
         """Each stream's temperature along its path, scaled to end at the rated outlet."""
-        paths = []
-        for side, path in zip(
-            streams.sides, along_paths(self.march(streams), self.blocks), strict=True
-        ):
+        segments, paths = solution.steps[1] if solution.steps else self.march(streams), []
+        for side, path in zip(streams.sides, map(segments.path, (0, 1)), strict=True):
             change = side.outlet(solution.heat(streams)) - side.inlet
             marched = np.where(streams.inlet_difference > 0, path[-1] - path[0], 1)
             paths.append(clip_to_phase(side, side.inlet + (path - path[0]) * change / marched))

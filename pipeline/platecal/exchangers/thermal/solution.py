@@ -1,12 +1,13 @@
 """What the heat balance gives: coefficients, the heat, and each stream's outlet."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from platecal.core.numerics import Numbers
-from platecal.exchangers.thermal.phases import changes_phase, is_condensing
+from platecal.exchangers.thermal.phases import Extremes, changes_phase, is_condensing
 from platecal.exchangers.thermal.pressure import greatest_drop
 from platecal.exchangers.thermal.streams import Side, Streams
 from platecal.fluids.properties import Properties
@@ -53,6 +54,8 @@ class ThermalSolution(NamedTuple):
     varies: Numbers = False
     # Each segment's coefficients, where it was marched. The correlation's range is checked on them.
     local: HeatTransfer | None = None
+    # The solution with mean properties that gave the segments their F, and the `Segments`.
+    steps: Any = None
 
     def heat(self, streams: Streams) -> Numbers:
         """The heat in W that passes between these streams."""
@@ -77,10 +80,16 @@ class StreamPerformance(NamedTuple):
 class Performance:
     """The solution, with the `heat` in W: what a search needs, and a rating is made from."""
 
+    model: Any
     streams: Streams
     solution: ThermalSolution
     heat: Numbers
     flows: tuple[StreamPerformance, StreamPerformance]
+
+    @cached_property
+    def extremes(self) -> dict[str, Extremes]:
+        """Each stream's extreme temperatures, which are those with no fouling."""
+        return self.model.extremes(self.streams.clean())
 
     @property
     def is_modelled(self) -> Numbers:

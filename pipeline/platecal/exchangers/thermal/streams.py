@@ -1,19 +1,16 @@
 """Check the two streams, and complete their flows and target by the enthalpy balance."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from platecal.core.errors import InputError
 from platecal.core.notices import Notice
 from platecal.core.numerics import Numbers, first_where, log_mean
-from platecal.core.quantities import (
-    celsius,
-    watts,
-)
+from platecal.core.quantities import celsius, kelvins, watts
 from platecal.exchangers.duty.duty import Duty
-from platecal.exchangers.duty.stream import SideName, Stream
+from platecal.exchangers.duty.stream import SIDES, SideName, Stream
 from platecal.fluids.fluid import ROUNDING
 from platecal.fluids.table import Table, property_table
 
@@ -49,6 +46,16 @@ class Side:
         """Whether it is a liquid whose viscosity at the wall is known."""
         return self.table.limits is not None and self.table.limits.liquid
 
+    @property
+    def cp_ratio(self) -> float:
+        """The factor by which its cp varies, over about the inlets' range."""
+        return self.table.cp_ratio
+
+    @property
+    def saturation_points(self) -> tuple[float, ...]:
+        """Its bubble and dew point in K, if it is free to pass them."""
+        return ()
+
     def outlet(self, heat: Numbers) -> Numbers:
         """The temperature in K after it has exchanged `heat` W."""
         return self.table.heated(self.inlet, self.sign * heat / self.flow)
@@ -65,6 +72,14 @@ class Side:
         """The heat exchanged in J/kg between the inlet and `outlet`, in K."""
         return self.sign * (outlet - self.inlet) * self.table.mean_cp(self.inlet, outlet)
 
+    def target_heat(self) -> Numbers | None:
+        """The heat in J/kg that its own target asks for, if it has one."""
+        return None if self.stream.outlet is None else self.heat_per_kg(self.stream.outlet)
+
+    def target_outlet(self) -> Numbers | None:
+        """The temperature in K of its own target, if it has one."""
+        return self.stream.outlet
+
 
 @dataclass(frozen=True)
 class Streams:
@@ -74,8 +89,9 @@ class Streams:
     cold: Side
     required: Numbers | None
     warnings: list[str]
-    # False where the target would make the streams' temperatures cross.
+    # False where the target would make the streams' temperatures cross, and why in one such case.
     reachable: Numbers = True
+    unreachable: Notice | None = None
 
     @property
     def sides(self) -> tuple[Side, Side]:
@@ -96,7 +112,7 @@ class Streams:
     @property
     def cp_ratio(self) -> float:
         """The largest factor by which either fluid's cp varies, over about the inlets' range."""
-        return max(self.hot.table.cp_ratio, self.cold.table.cp_ratio)
+        return max(self.hot.cp_ratio, self.cold.cp_ratio)
 
     def lmtd(self) -> Numbers:
         """The counterflow log-mean temperature difference at the target, in K."""
@@ -112,10 +128,16 @@ class Streams:
 
     def heat_limit(self) -> Numbers:
         """The heat in W of an infinite counterflow exchanger, whose streams meet at a pinch."""
+        return self._limits().min(axis=0) * (self.inlet_difference > 0)
+
+    def _limits(self) -> Numbers:
+        """The heat in W if the streams met at each temperature, from the cold inlet's upwards."""
         hot, cold = self.sides
         meeting = np.linspace(cold.inlet, hot.inlet, self._pinch_points)
-        heats = hot.flow * hot.heat_per_kg(meeting) + cold.flow * cold.heat_per_kg(meeting)
-        return heats.min(axis=0) * (self.inlet_difference > 0)
+        if points := hot.saturation_points + cold.saturation_points:
+            corners = np.add.outer(points, [-1e-5, 1e-5]).ravel()
+            meeting = np.unique(np.clip(np.r_[meeting, corners], cold.inlet, hot.inlet))
+        return hot.flow * hot.heat_per_kg(meeting) + cold.flow * cold.heat_per_kg(meeting)
 
     def pinch(self, heat: Numbers) -> tuple[Numbers, Numbers]:
         """The least temperature difference in counterflow at `heat` W, and the hot stream's there.
@@ -137,6 +159,43 @@ class Streams:
         """The same streams with no fouling."""
         return replace(self, hot=replace(self.hot, fouling=0), cold=replace(self.cold, fouling=0))
 
+    def judged(self, *, strict: bool) -> Self:
+        """Mark the cases whose target no exchanger could meet; or refuse them, if `strict`."""
+        reachable, reasons = self._within_limit()
+        reasons = _beyond_inlets(self.hot, self.cold) + reasons
+        if reasons and strict:
+            raise InputError(reasons[0], reasons[0].key)
+        return replace(self, reachable=reachable, unreachable=next(iter(reasons), None))
+
+    def _within_limit(self) -> tuple[Numbers, list[Notice]]:
+        if self.required is None:
+            return True, []
+        limits = self._limits()
+        most = limits.min(axis=0)
+        if np.all(within := self.required < most * (1 - 1e-9)):
+            return within, []
+        crossing = self.pinch(self.required)
+        ((target, most, cooled, heated, gap, hot),) = first_where(
+            ~within, self.required, most, limits[0], limits[-1], *crossing
+        )
+        values: dict[str, Any] = {"target": watts(target), "most": watts(max(most, 0))}
+        if most == cooled:
+            key, cause = "hot.flow", "the hot stream has been cooled to cold.inlet; raise hot.flow"
+        elif most == heated:
+            key, cause = (
+                "cold.flow",
+                "the cold stream has been heated to hot.inlet; raise cold.flow",
+            )
+        else:
+            values |= {"gap": kelvins(max(-gap, 0)), "hot": celsius(hot)}
+            key, cause = (
+                None,
+                "the streams pinch, and at the target they would cross by {gap} inside the "
+                "exchanger, where the hot one is at {hot}; raise a flow, change a `pressure`",
+            )
+        text = "the target of {target} is out of any exchanger's reach. At {most} "
+        return within, [Notice("unreachable", f"{text}{cause} or ask for less", key, **values)]
+
 
 def prepare_streams(duty: Duty, shape: tuple[int, ...], *, strict: bool = True) -> Streams:
     """Check a duty's streams, whose numbers broadcast to `shape`, and find what they leave out.
@@ -150,21 +209,18 @@ def prepare_streams(duty: Duty, shape: tuple[int, ...], *, strict: bool = True) 
             "swap the two streams",
             "hot.inlet",
         )
-    hot, cold = _side(duty, "hot", shape), _side(duty, "cold", shape)
-    _check_outlet(hot, cold, strict)
-    _check_outlet(cold, hot, strict)
-    required, warnings = _required_heat(duty, hot, cold)
-    hot, cold = _with_flow(hot, required), _with_flow(cold, required)
-    if required is None:
-        return Streams(hot, cold, None, warnings)
-    beyond = _beyond(hot, cold, required, strict) | _beyond(cold, hot, required, strict)
-    streams = Streams(hot, cold, required, warnings)
-    return replace(streams, reachable=~(beyond | _crosses_inside(streams, strict)))
+    hot, cold = (prepare_side(duty, name, shape) for name in SIDES)
+    # A target outlet that is out of reach would otherwise be reported as an imbalance.
+    Streams(hot, cold, None, []).judged(strict=strict)
+    required, warnings = agreed_target(asked_heats(duty, hot, cold))
+    streams = Streams(with_flow(hot, required), with_flow(cold, required), required, warnings)
+    return streams.judged(strict=strict)
 
 
-def _side(duty: Duty, name: SideName, shape: tuple[int, ...]) -> Side:
+def prepare_side(duty: Duty, name: SideName, shape: tuple[int, ...], margin: float = 0.0) -> Side:
+    """A stream that keeps its phase, with properties to `margin` K below the cold inlet."""
     stream: Stream = getattr(duty, name)
-    coldest, hottest = float(np.min(duty.cold.inlet)), float(np.max(duty.hot.inlet))
+    coldest, hottest = float(np.min(duty.cold.inlet)) - margin, float(np.max(duty.hot.inlet))
     # A given U holds for a wet wall too. A correlation's h would need a model of mass transfer.
     wet = name == "hot" and not duty.exchanger.has_geometry
     try:
@@ -174,34 +230,43 @@ def _side(duty: Duty, name: SideName, shape: tuple[int, ...]) -> Side:
     flow = stream.flow
     if stream.volume_flow is not None:
         flow = stream.volume_flow * table.at(stream.inlet).density
-    return Side(name, stream, table, flow, np.broadcast_to(stream.inlet, shape), stream.fouling)
+    side = Side(name, stream, table, flow, np.broadcast_to(stream.inlet, shape), stream.fouling)
+    if stream.outlet is not None:
+        backwards = side.sign * (stream.outlet - side.inlet) < ROUNDING
+        for target, inlet in first_where(backwards, stream.outlet, side.inlet):
+            raise InputError(
+                f"the target {name}.outlet ({celsius(target)}) must be "
+                f"{'above' if side.sign > 0 else 'below'} {name}.inlet ({celsius(inlet)})",
+                f"{name}.outlet",
+            )
+    return side
 
 
-def _check_outlet(side: Side, other: Side, strict: bool) -> None:
-    if (outlet := side.stream.outlet) is None:
-        return
-    beyond = side.sign * (outlet - other.inlet) > -ROUNDING
-    for target, inlet in first_where(beyond & strict, outlet, other.inlet):
-        raise InputError(
-            f"the target {side.name}.outlet ({celsius(target)}) is at or beyond "
-            f"{other.name}.inlet ({celsius(inlet)}); no exchanger takes a stream that far",
-            f"{side.name}.outlet",
+def _beyond_inlets(hot: Side, cold: Side) -> list[Notice]:
+    found = []
+    for side, other in ((hot, cold), (cold, hot)):
+        if (outlet := side.target_outlet()) is None:
+            continue
+        key = f"{side.name}.{side.stream.target_key}"
+        text = (
+            f"the target {key} is an outlet of {{outlet}}, at or beyond {other.name}.inlet "
+            "({inlet}); no exchanger takes a stream that far"
         )
-    backwards = side.sign * (outlet - side.inlet) < ROUNDING
-    for target, inlet in first_where(backwards, outlet, side.inlet):
-        raise InputError(
-            f"the target {side.name}.outlet ({celsius(target)}) must be "
-            f"{'above' if side.sign > 0 else 'below'} {side.name}.inlet ({celsius(inlet)})",
-            f"{side.name}.outlet",
-        )
+        beyond = side.sign * (outlet - other.inlet) > -ROUNDING
+        found += [
+            Notice("unreachable", text, key, outlet=celsius(target), inlet=celsius(inlet))
+            for target, inlet in first_where(beyond, outlet, other.inlet)
+        ]
+    return found
 
 
-def _required_heat(duty: Duty, hot: Side, cold: Side) -> tuple[Numbers | None, list[str]]:
+def asked_heats(duty: Duty, *sides: Side) -> dict[str, Numbers]:
+    """The heat in W that each of the duty's targets asks for, by its key."""
     asked = {} if duty.required_duty is None else {"required_duty": duty.required_duty}
-    for side in (hot, cold):
-        if side.stream.outlet is not None and side.flow is not None:
-            asked[f"{side.name}.outlet"] = side.flow * side.heat_per_kg(side.stream.outlet)
-    return agreed_target(asked)
+    for side in sides:
+        if side.flow is not None and (heat := side.target_heat()) is not None:
+            asked[f"{side.name}.{side.stream.target_key}"] = side.flow * heat
+    return asked
 
 
 def agreed_target(asked: dict[str, Numbers]) -> tuple[Numbers | None, list[str]]:
@@ -225,41 +290,14 @@ def agreed_target(asked: dict[str, Numbers]) -> tuple[Numbers | None, list[str]]
     return most, [disagreement(values, "the larger is used") for values in found]
 
 
-def _with_flow(side: Side, required: Numbers | None) -> Side:
+def with_flow(side: Side, required: Numbers | None) -> Side:
+    """The side itself, or with the flow that takes up the `required` heat at its own target."""
     if side.flow is not None:
         return side
-    if required is None or side.stream.outlet is None:
+    if required is None or (heat := side.target_heat()) is None:
         raise InputError(
-            f"{side.name}.flow is missing; add it, or give both outlets and the other flow "
-            "to have it found from the heat balance",
+            f"{side.name}.flow is missing; add it, or have it found by giving the other stream's "
+            "`flow` and a target, such as an `outlet`",
             f"{side.name}.flow",
         )
-    return replace(side, flow=required / side.heat_per_kg(side.stream.outlet))
-
-
-def _beyond(side: Side, other: Side, required: Numbers, strict: bool) -> Numbers:
-    outlet = side.outlet(required)
-    beyond = side.sign * (outlet - other.inlet) > -ROUNDING
-    for heat, needed, inlet in first_where(beyond & strict, required, outlet, other.inlet):
-        raise InputError(
-            f"the target of {watts(heat)} needs a {side.name} outlet of {celsius(needed)}, at or "
-            f"beyond {other.name}.inlet ({celsius(inlet)}); raise {side.name}.flow or ask for less",
-            f"{side.name}.flow",
-        )
-    return beyond
-
-
-def _crosses_inside(streams: Streams, strict: bool) -> Numbers:
-    if streams.cp_ratio <= STRONG_CP:
-        return np.False_
-    approach, place = streams.pinch(streams.required)
-    crosses = approach < ROUNDING
-    for heat, least, hot, most in first_where(
-        crosses & strict, streams.required, approach, place, streams.heat_limit()
-    ):
-        raise InputError(
-            f"at the target of {watts(heat)} the streams would cross by {-least:.1f} K inside the "
-            f"exchanger, at a pinch where the hot stream is at {celsius(hot)}. With these flows no "
-            f"area transfers more than {watts(most)}; ease a target outlet, or raise a flow"
-        )
-    return crosses
+    return replace(side, flow=required / heat)

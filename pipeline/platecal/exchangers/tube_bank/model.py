@@ -57,7 +57,7 @@ class TubeBankModel(ExchangerModel):
         streams = performance.streams
         if (limit := safe_wall(self.bank, streams)) is None:
             return {}
-        return check_boiling(duty, streams, self.extremes(streams.clean())["cold"], limit)
+        return check_boiling(duty, streams, performance.extremes["cold"], limit)
 
     def area_ratio(self, side: SideName) -> Numbers:
         """The outer area over this side's own."""

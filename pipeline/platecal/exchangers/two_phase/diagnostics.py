@@ -12,11 +12,12 @@ from platecal.exchangers.duty.stream import SIDES
 from platecal.exchangers.plate_pack.model import PlatePackModel
 from platecal.exchangers.results import Rating
 from platecal.exchangers.thermal.phases import Extremes, phase_warnings
-from platecal.exchangers.two_phase.cells.channels import NOMINAL_ANGLE, PhaseChangeChannel
-from platecal.exchangers.two_phase.cells.solution import PackSolution
+from platecal.exchangers.thermal.segments.equations import Segments
+from platecal.exchangers.thermal.streams import Side
+from platecal.exchangers.two_phase.channel import NOMINAL_ANGLE, PhaseChangeChannel
 from platecal.exchangers.two_phase.onset import pressure_is_assumed
 from platecal.exchangers.two_phase.operation import OperatingPoint, PackOperator
-from platecal.exchangers.two_phase.report import mean_flow, wall_temperatures
+from platecal.exchangers.two_phase.report import mean_flow, wall_extremes
 
 # A smaller temperature difference than this share of the inlets' is a pinch.
 PINCH_SHARE = 0.01
@@ -26,7 +27,7 @@ _FEW_PLATES = 10
 _LARGE_PORT_SHARE = 0.25
 
 
-def check_phases(solution: PackSolution) -> None:
+def check_phases(solution: Segments) -> None:
     """Refuse a solution that rests on a change of phase that is not modelled."""
     if solution.heat <= 0:
         raise InputError(
@@ -38,21 +39,21 @@ def check_phases(solution: PackSolution) -> None:
     if isinstance(hot, PhaseChangeChannel):
         freezes: float | None = hot.table.freezes
     else:
-        freezes = hot.phase.side.table.limits and hot.phase.side.table.limits.freezes
-    wall = float(wall_temperatures(solution, 0, clean=False).min())
+        freezes = hot.side.table.limits and hot.side.table.limits.freezes
+    wall = wall_extremes(solution, clean=False)[0]
     if freezes is not None and wall < freezes:
         raise InputError(
-            f"the hot stream would freeze on the wall: {hot.stream.stream.fluid.label} freezes at "
+            f"the hot stream would freeze on the wall: {hot.side.stream.fluid.label} freezes at "
             f"{celsius(freezes)}, and the wall falls to {celsius(wall)}. Ice is not modelled, and "
             "would block the channels: raise cold.pressure or hot.flow, or use a glycol or a brine",
             "cold.pressure",
         )
-    if isinstance(cold, PhaseChangeChannel) or (limits := cold.phase.side.table.limits) is None:
+    if isinstance(cold, PhaseChangeChannel) or (limits := cold.side.table.limits) is None:
         return
     if limits.boils is not None and np.max(solution.states[1].outlet) > limits.boils:
         raise InputError(
             f"the cold stream would boil, at {celsius(limits.boils)}, and boiling is not modelled "
-            f"for {cold.stream.stream.fluid.label}; raise cold.pressure or cold.flow",
+            f"for {cold.side.stream.fluid.label}; raise cold.pressure or cold.flow",
             "cold.pressure",
         )
 
@@ -139,10 +140,10 @@ def _pinch_warnings(rating: Rating[Any]) -> list[str]:
 
 
 def _stream_warnings(
-    rating: Rating[Any], solution: PackSolution, side: int, model: PlatePackModel | None
+    rating: Rating[Any], solution: Segments, side: int, model: PlatePackModel | None
 ) -> list[str]:
     name, channel = SIDES[side], solution.channels[side]
-    result, stream = getattr(rating, name), channel.stream.stream
+    result, stream = getattr(rating, name), channel.side.stream
     found: list[str] = []
     if result.dp is not None and model is not None and model.channels[name] > model.passes[name]:
         friction = result.phase_change.dp_friction if result.phase_change else result.dp_channel
@@ -153,9 +154,8 @@ def _stream_warnings(
             )
             found.append(Notice("small-ports", text, "exchanger.port_diameter", share=ports))
     if not isinstance(channel, PhaseChangeChannel):
-        own = channel.phase.side
         extremes = Extremes(result.outlet, result.wall_temperature or result.outlet)
-        return found + phase_warnings(own, result.outlet, None, extremes)
+        return found + phase_warnings(channel.side, result.outlet, None, extremes)
     if side and pressure_is_assumed(stream):
         text = (
             "the cold stream would boil: {fluid} boils at {boils} at {pressure}. It is rated as "
@@ -179,7 +179,7 @@ def _stream_warnings(
         texts.append(
             f"{correlation.name} was fitted to refrigerants, so its band is widened for water"
         )
-    rises = solution.layout.rises[side]
+    rises = channel.rises
     if np.any(rises <= 0 if side else rises >= 0):
         process, usual = ("boils", "upward") if side else ("condenses", "downward")
         texts.append(
@@ -196,21 +196,21 @@ def _stream_warnings(
     return found + prefixed(f"{name} side: ", own_warnings, f"{name}.two_phase_correlation")
 
 
-def _pack_warnings(solution: PackSolution, model: PlatePackModel) -> list[str]:
+def _pack_warnings(solution: Segments, model: PlatePackModel) -> list[str]:
     """Collect the pack's own warnings, and those of its correlation in each single-phase zone."""
-    found = model.pack_warnings(solution.channels[0].stream.stream.inlet)
+    found = model.pack_warnings(solution.channels[0].side.stream.inlet)
     for name, channel, state in zip(SIDES, solution.channels, solution.states, strict=True):
         if isinstance(channel, PhaseChangeChannel):
             dry = state.shares[2] * np.logical_not(state.wet_wall)
-            zones = [(f"{name} liquid", channel.liquid, state.shares[0])]
+            zones: list[tuple[str, Side, Any]] = [(f"{name} liquid", channel.side, state.shares[0])]
             zones.append((f"{name} vapour", channel.vapour, dry))
         else:
-            zones = [(f"{name} side", channel.phase, 1.0)]
+            zones = [(f"{name} side", channel.side, 1.0)]
         for label, phase, share in zones:
             areas = share * solution.areas
             if areas.sum() > _NOTABLE_ZONE * solution.areas.sum():
                 mean = np.average((state.inlet + state.outlet) / 2, weights=areas)
-                own = model.coefficients(phase.side, mean, mean)
+                own = model.coefficients(phase, mean, mean)
                 found += prefixed(f"{label}: ", model.range_warnings(own.Re, own.Pr))
     if (pattern := model.pack.plate.pattern) != "chevron":
         text = (

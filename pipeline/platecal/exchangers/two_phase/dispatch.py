@@ -4,11 +4,11 @@ from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
 import numpy as np
-from pydantic import BaseModel
 
 from platecal.core.errors import InputError
 from platecal.core.numerics import Numbers
 from platecal.exchangers.duty.duty import Duty
+from platecal.exchangers.duty.overrides import cases_of
 from platecal.exchangers.duty.stream import SIDES
 from platecal.exchangers.results import Rating
 from platecal.exchangers.single_phase import rate_single_phase
@@ -67,7 +67,7 @@ def rate_any_phase(duty: Duty, shape: tuple[int, ...], *, strict: bool = True) -
             return rate_single_phase(duty, shape, strict=strict) if strict else single
         return rating
     places = [tuple(place) for place in np.argwhere(changes)]
-    cases = [rate_any_phase(_case(duty, shape, place), (), strict=strict) for place in places]
+    cases = [rate_any_phase(cases_of(duty, shape, place), (), strict=strict) for place in places]
     warnings = [text for case in cases for text in case.warnings]
     if changes.all():
         single = None
@@ -81,19 +81,7 @@ def _single_phase_warnings(
     duty: Duty, shape: tuple[int, ...], changes: Numbers, strict: bool
 ) -> list[str]:
     count = int((~changes).sum())
-    return rate_single_phase(_case(duty, shape, ~changes), (count,), strict=strict).warnings
-
-
-def _case(model: Any, shape: tuple[int, ...], index: Any) -> Any:
-    """Copy a duty, taking these cases of every array in it."""
-    update = {}
-    for key, value in model:
-        if isinstance(value, np.ndarray):
-            chosen = np.broadcast_to(value, shape)[index]
-            update[key] = chosen if chosen.ndim else chosen.item()
-        elif isinstance(value, BaseModel):
-            update[key] = _case(value, shape, index)
-    return model.model_copy(update=update)
+    return rate_single_phase(cases_of(duty, shape, ~changes), (count,), strict=strict).warnings
 
 
 def _merged(base: Any, cases: list[Any], places: list[Any], shape: tuple[int, ...]) -> Any:

@@ -6,23 +6,25 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from platecal.core.errors import InputError, RunError
-from platecal.core.numerics import secant_root
-from platecal.exchangers.duty.duty import Duty
+from platecal.core.numerics import Numbers, secant_root
 from platecal.exchangers.duty.stream import SIDES
 from platecal.exchangers.plate_pack.model import PlatePackModel
 from platecal.exchangers.thermal.segmented import SegmentedModel
-from platecal.exchangers.two_phase.cells.channels import (
+from platecal.exchangers.thermal.segments.channel import StreamChannel
+from platecal.exchangers.thermal.segments.equations import HEAT, Segments
+from platecal.exchangers.thermal.segments.layout import SegmentLayout
+from platecal.exchangers.thermal.segments.solver import TYPICAL_U, solve_segments
+from platecal.exchangers.thermal.streams import Side
+from platecal.exchangers.two_phase.channel import (
     BandFactors,
+    CoefficientTable,
     PhaseChangeChannel,
-    SinglePhaseChannel,
-    StreamChannel,
+    PressureExhaustedError,
+    leaving,
 )
-from platecal.exchangers.two_phase.cells.solution import PackLayout, PackSolution, routes_of
-from platecal.exchangers.two_phase.cells.solver import TYPICAL_U, PressureExhaustedError, solve_pack
-from platecal.exchangers.two_phase.streams import HeatBalance
-from platecal.fluids.saturation import PhaseTable
+from platecal.exchangers.two_phase.streams import HeatBalance, SaturatingSide
 
-CELLS, MIN_CELLS_IN_BLOCK = 40, 12
+SEGMENTS, LEAST_IN_BLOCK = 40, 12
 # The area needed is sought up to this many times the pack's, or a first estimate if that is more.
 _SEARCH_RANGE = 20.0
 _LEAST_AREA_SHARE = 6e-6
@@ -42,7 +44,7 @@ class OperatingPoint:
         Whether a regulated stream is held back so as to give just the target.
     """
 
-    solution: PackSolution
+    solution: Segments
     required: float | None = None
     margin: float | None = None
     controlled: bool = False
@@ -53,40 +55,36 @@ class OperatingPoint:
         return self.required is not None and self.solution.heat >= self.required * (1 - 1e-9)
 
 
-def pack_layout(duty: Duty, model: SegmentedModel, balance: HeatBalance) -> PackLayout:
-    """Reduce a plate pack, or an exchanger with a given U, to what the solver needs."""
-    fouling = duty.hot.fouling + duty.cold.fouling
-    blocks, geometry = model.blocks, model.channel_geometry
-    if geometry is None:
-        if model.spec.U is None:
-            raise InputError(
-                "the two-phase correlations are for plates, so this type needs a given `U` where "
-                "a stream changes phase",
-                "exchanger.U",
-            )
-        level = np.zeros(len(blocks.share))
-        wall = float(model.wall_resistance)
-        return PackLayout(
-            float(model.area), blocks, wall, fouling, (level, level), CELLS, model.spec.U
+def _layout(model: SegmentedModel) -> SegmentLayout:
+    """Divide a plate pack, or an exchanger with a given U."""
+    pack = model.channel_geometry and model.channel_geometry.pack
+    if pack is None and model.spec.U is None:
+        raise InputError(
+            "the two-phase correlations are for plates, so this type needs a given `U` where a "
+            "stream changes phase",
+            "exchanger.U",
         )
-    pack = geometry.pack
-    if pack.end_effects:
+    if pack and pack.end_effects:
         raise InputError(
             "`end_effects` is not modelled where a stream changes phase; remove it",
             "exchanger.end_effects",
         )
+    count = max(SEGMENTS, (pack and pack.segments) or 0) // len(model.blocks.share)
+    return SegmentLayout(model, model.blocks, max(count, LEAST_IN_BLOCK))
+
+
+def _rises(model: PlatePackModel, side: Side, condenses: bool) -> Numbers:
+    """The height in m that a stream gains in each block."""
+    blocks = model.blocks
     hot = np.where(blocks.hot_pass % 2 == 0, 1.0, -1.0)
     cold = np.where(blocks.counter, -hot, hot)
     # Unless the file says otherwise, a vapour enters at the top and a boiling stream below.
-    usual = -1 if isinstance(balance.hot.table, PhaseTable) else cold[np.argmin(blocks.cold_pass)]
-    upward = {None: usual, "top": -1, "bottom": 1, "level": 0}[pack.hot_enters]
-    height = upward * float(geometry.port_distance)
-    cells = max(max(CELLS, pack.segments or 0) // len(blocks.share), MIN_CELLS_IN_BLOCK)
-    wall, rises = float(model.wall_resistance), (hot * height, cold * height)
-    return PackLayout(float(model.area), blocks, wall, fouling, rises, cells, pack.U)
+    usual = -1 if condenses else cold[np.argmin(blocks.cold_pass)]
+    upward = {None: usual, "top": -1, "bottom": 1, "level": 0}[model.pack.hot_enters]
+    return (hot if side.name == "hot" else cold) * upward * float(model.port_distance)
 
 
-def _surplus(solution: PackSolution, wanted: float, side: int) -> float:
+def _surplus(solution: Segments, wanted: float, side: int) -> float:
     """Estimate ln(area / area needed) for `wanted` W. It is zero where the duty is just that.
 
     The duty of an oversized pack hardly depends on its area, so a surplus is measured by the area
@@ -95,10 +93,8 @@ def _surplus(solution: PackSolution, wanted: float, side: int) -> float:
     by_heat = math.log(max(solution.heat, 1e-12) / max(wanted, 1e-12))
     if by_heat < _TOLERANCE:
         return by_heat
-    order = np.argsort(routes_of(solution.layout)[side].heat_upstream @ solution.areas)
-    heats, areas = (
-        np.r_[0, np.cumsum(each[order])] for each in (solution.amounts[0], solution.areas)
-    )
+    order = np.argsort(solution.layout.routes[side].heat_upstream @ solution.areas)
+    heats, areas = (np.r_[0, np.cumsum(each[order])] for each in (solution.heats, solution.areas))
     by_area = math.log(areas[-1] / np.interp(wanted, np.maximum.accumulate(heats), areas))
     # The duty serves while it follows the area. The cap is for a pinch at the outlet, where the
     # area would jump at the root.
@@ -118,70 +114,69 @@ class PackOperator:
 
     def __init__(
         self,
-        duty: Duty,
         model: SegmentedModel,
         balance: HeatBalance,
         factors: tuple[BandFactors, BandFactors] = (BandFactors(), BandFactors()),
-        guess: PackSolution | None = None,
+        guess: Segments | None = None,
     ) -> None:
         self.balance, self.factors, self.last = balance, factors, guess
         self.model: PlatePackModel | None = model.channel_geometry
-        self.layout = pack_layout(duty, model, balance)
-        condenses = isinstance(balance.hot.table, PhaseTable)
-        self.side = int(balance.regulated == "cold" or not condenses)
+        self.layout, self.condenses = _layout(model), isinstance(balance.hot, SaturatingSide)
+        self.side = int(balance.regulated == "cold" or not self.condenses)
         self.chokes: list[PressureExhaustedError] = []
-        self._channels = self._channel(0, balance), self._channel(1, balance)
-        self._most = balance.greatest_heat()[0]
-        span = balance.hot.stream.inlet - balance.cold.stream.inlet
-        self._typical_heat = (self.layout.given_u or TYPICAL_U) * span * self.layout.area
+        self._channels = [self._channel(side) for side in balance.sides]
+        self._typical_heat = (model.spec.U or TYPICAL_U) * balance.inlet_difference * model.area
 
     def scale_u(self, factor: float) -> None:
-        """Multiply every cell's U by `factor` from now on."""
+        """Multiply every segment's U by `factor` from now on."""
         self.layout = replace(self.layout, u_factor=factor)
 
-    def _channel(self, side: int, balance: HeatBalance) -> StreamChannel:
-        stream = getattr(balance, SIDES[side])
-        if isinstance(stream.table, PhaseTable):
-            return PhaseChangeChannel(stream, self.model, self.factors[side])
-        coldest, hottest = balance.cold.stream.inlet, balance.hot.stream.inlet
-        return SinglePhaseChannel(stream, self.model, coldest, hottest)
+    def _channel(self, side: Side) -> StreamChannel:
+        if isinstance(side, SaturatingSide):
+            rises = self.model and _rises(self.model, side, self.condenses)
+            return PhaseChangeChannel(side, self.model, self.factors[side.name == "cold"], rises)
+        temperatures = np.linspace(self.balance.cold.inlet, self.balance.hot.inlet, 129)
+        return StreamChannel(side, CoefficientTable(self.layout.model, side, temperatures))
 
-    def _at_flow(self, flow: float) -> tuple[tuple[StreamChannel, StreamChannel], float]:
-        balance, (hot, cold) = self.balance.with_flow(SIDES[self.side], flow), self._channels
-        changed = self._channel(self.side, balance)
-        return (hot, changed) if self.side else (changed, cold), balance.greatest_heat()[0]
+    def _at_flow(self, flow: float | None) -> list[StreamChannel]:
+        channels = list(self._channels)
+        if flow is not None:
+            channels[self.side] = self._channel(replace(channels[self.side].side, flow=flow))
+        return channels
 
-    def solve(self, area_share: float = 1.0, flow: float | None = None) -> PackSolution:
+    def solve(self, area_share: float = 1.0, flow: float | None = None) -> Segments:
         """Solve with part of the area, and with this flow in kg/s of the regulated stream."""
-        channels, most = (self._channels, self._most) if flow is None else self._at_flow(flow)
-        self.last = solve_pack(self.layout, channels, area_share, most, self.last)
+        start = Segments.idle(self.layout, self._at_flow(flow), area_share)
+        if (last := self.last) is not None:
+            amounts, pairs = last.amounts.copy(), zip(start.channels, last.channels, strict=True)
+            amounts[HEAT] *= min(new.side.flow / old.side.flow for new, old in pairs)
+            layout = replace(self.layout, hot_split=last.layout.hot_split)
+            start = Segments(layout, start.channels, area_share, last.widths, amounts, last.films)
+        self.last = solve_segments(start)
         return self.last
 
-    def required(self, solution: PackSolution) -> float | None:
+    def required(self, solution: Segments) -> float | None:
         """Compute the target in W, at this solution's outlet pressures."""
         if (name := self.balance.target_side) is None:
             return self.balance.required
-        stream = getattr(self.balance, name)
-        return max(
-            stream.flow * stream.target_heat(solution.outlet_pressure(SIDES.index(name))), 1e-9
-        )
+        side = leaving(solution, SIDES.index(name))
+        return max(getattr(self.balance, name).flow * side.target_heat(), 1e-9)
 
-    def _heat_per_kg(self, solution: PackSolution) -> float:
-        stream = solution.channels[self.side].stream
-        return stream.regulated_heat(solution.outlet_pressure(self.side))
+    def _heat_per_kg(self, solution: Segments) -> float:
+        return leaving(solution, self.side).regulated_heat()
 
-    def required_flow(self, solution: PackSolution) -> float:
+    def required_flow(self, solution: Segments) -> float:
         """Compute the regulated stream's flow in kg/s that gives the target at its outlet state."""
         return (self.required(solution) or 0.0) / self._heat_per_kg(solution)
 
-    def _trial(self, area_share: float, flow: float | None) -> PackSolution | None:
+    def _trial(self, area_share: float, flow: float | None) -> Segments | None:
         """Solve within a search; None if a stream chokes."""
         try:
             return self.solve(area_share, flow)
         except PressureExhaustedError as error:
             if not self.chokes and error.key != f"{SIDES[self.side]}.pressure":
                 # If the other stream chokes even with no heat, no search will help.
-                solve_pack(self.layout, self._channels, _LEAST_AREA_SHARE, self._most)
+                solve_segments(Segments.idle(self.layout, self._channels, _LEAST_AREA_SHARE))
             self.chokes.append(error)
             return None
 
@@ -207,18 +202,18 @@ class PackOperator:
         most = _SEARCH_RANGE * max(start, 1.0)
         return secant_root(surplus, start, _LEAST_AREA_SHARE, most, _TOLERANCE) or min(enough)
 
-    def at_capacity(self) -> PackSolution:
+    def at_capacity(self) -> Segments:
         """Solve at the flow that the pack just takes to its outlet state, or at the supply."""
         own, other = (getattr(self.balance, SIDES[side]) for side in (self.side, 1 - self.side))
         if self.last is not None:
-            start = self.last.channels[self.side].stream.flow
+            start = self.last.channels[self.side].side.flow
         else:
             # An oversized pack takes the other stream to this one's inlet, so start from that.
-            most = other.flow * float(other.heat_to(own.stream.inlet - 1e-6 * other.sign))
-            start = min(most, self._typical_heat) / own.regulated_heat(own.stream.pressure)
+            most = other.flow * other.heat_per_kg(own.inlet)
+            start = min(most, self._typical_heat) / own.regulated_heat()
         supply = self.balance.supply
         earlier = len(self.chokes)
-        tried: list[tuple[float, PackSolution]] = []
+        tried: list[tuple[float, Segments]] = []
 
         def excess(flow: float) -> float:
             if (solution := self._trial(1.0, flow)) is None:
@@ -233,8 +228,8 @@ class PackOperator:
         error, solution = min(tried, key=lambda each: abs(each[0]), default=(math.inf, None))
         if solution is not None and abs(error) < _LARGEST_ERROR:
             # The search's last digits go into the flow, to which the duty is insensitive.
-            channels, _ = self._at_flow(solution.heat / self._heat_per_kg(solution))
-            return replace(solution, channels=channels)
+            channels = self._at_flow(solution.heat / self._heat_per_kg(solution))
+            return solution.touched_up(channels=channels)
         if tried and all(each < 0 for each, _ in tried):
             raise InputError(
                 f"however small its flow, the {own.name} stream does not reach its target, or "
@@ -248,7 +243,7 @@ class PackOperator:
                 f"{chokes[-1]}",
                 chokes[-1].key,
             )
-        if tried[-1][1].channels[self.side].stream.flow > supply * (1 - 1e-9):
+        if tried[-1][1].channels[self.side].side.flow > supply * (1 - 1e-9):
             return tried[-1][1]
         raise RunError(f"the search for the {own.name} flow did not converge; give {own.name}.flow")
 
@@ -274,4 +269,4 @@ class PackOperator:
         required, solution = self.required(self.last) or 0.0, self.solve(share, self._target_flow())
         # Remove the last digits of the search's error from the duty.
         amounts = solution.amounts * np.array([[required / solution.heat], [1.0], [1.0]])
-        return OperatingPoint(replace(solution, amounts=amounts), required, 1 / share, True)
+        return OperatingPoint(solution.touched_up(amounts=amounts), required, 1 / share, True)

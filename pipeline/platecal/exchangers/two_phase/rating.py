@@ -16,13 +16,16 @@ from platecal.exchangers.duty.duty import Duty
 from platecal.exchangers.duty.stream import SIDES, TARGET_KEYS, SideName
 from platecal.exchangers.pasteurisation import with_pasteurisation
 from platecal.exchangers.plate_pack.model import PlatePackModel
-from platecal.exchangers.reporting import completed
+from platecal.exchangers.reporting import band_of, completed
 from platecal.exchangers.results import Rating, updated
 from platecal.exchangers.thermal.exchanger import model_of
+from platecal.exchangers.thermal.segments.equations import Segments
 from platecal.exchangers.thermal.streams import prepare_streams
-from platecal.exchangers.two_phase.cells.channels import BandFactors, PhaseChangeChannel
-from platecal.exchangers.two_phase.cells.solution import PackSolution
-from platecal.exchangers.two_phase.cells.solver import PressureExhaustedError
+from platecal.exchangers.two_phase.channel import (
+    BandFactors,
+    PhaseChangeChannel,
+    PressureExhaustedError,
+)
 from platecal.exchangers.two_phase.diagnostics import check_phases, two_phase_warnings
 from platecal.exchangers.two_phase.onset import (
     boiling_point_at_outlet,
@@ -31,7 +34,7 @@ from platecal.exchangers.two_phase.onset import (
     pressure_is_assumed,
 )
 from platecal.exchangers.two_phase.operation import OperatingPoint, PackOperator
-from platecal.exchangers.two_phase.report import mean_flow, report, stream_rating
+from platecal.exchangers.two_phase.report import mean_flow, report, side_rating
 from platecal.exchangers.two_phase.streams import HeatBalance, heat_balance
 
 # The mean absolute error taken for either friction method. Amalfi's has 74 % within ±30 %.
@@ -47,7 +50,7 @@ def balance_of(duty: Duty) -> HeatBalance:
         changing.add("hot")
     if "cold" not in changing and can_saturate(duty, "cold"):
         balance, boils = heat_balance(duty, changing), boiling_point_at_outlet(duty.cold, 0.0)
-        to_boil = balance.cold.flow * np.maximum(balance.cold.heat_to(boils), 0)
+        to_boil = balance.cold.flow * np.maximum(balance.cold.heat_per_kg(boils), 0)
         target_boils = (balance.required or 0) > to_boil
         if target_boils and pressure_is_assumed(duty.cold):
             raise InputError(
@@ -67,9 +70,10 @@ def _correct_for_the_pack(duty: Duty, operator: PackOperator) -> None:
 
     They are derived for one phase, so they fade as a change of phase takes over the duty.
     """
-    model, balance = operator.model, operator.balance
+    model: Any = operator.layout.model
+    balance, pack = operator.balance, operator.model
     is_saturated = duty.hot.quality is not None or duty.cold.quality is not None
-    if model is None or is_saturated or balance.regulated or model.spec.U is not None:
+    if is_saturated or balance.regulated or (pack and pack.spec.U is not None):
         return
     plain = dict.fromkeys(("volume_flow", *TARGET_KEYS))
     sides = {
@@ -81,12 +85,12 @@ def _correct_for_the_pack(duty: Duty, operator: PackOperator) -> None:
         streams = prepare_streams(duty.model_copy(update=sides | {"required_duty": None}), ())
         mean = model.with_mean_properties(streams, model.duty_per_kelvin)
         mean = mean._replace(varies=model.needs_segments(streams, mean)[1])
-        wall = 1 - model.added_resistance(mean.transfer) * mean.transfer.U_fouled
+        wall = 1 - (pack.added_resistance(mean.transfer) * mean.transfer.U_fouled if pack else 0)
         if (whole := float(wall * model.correction_factor(streams, mean))) != 1:
             # The corrected pack's latent share is 0 just where the single-phase rating ends.
             operator.scale_u(whole)
             solution = operator.solve()
-            latent = max(each.latent_share @ solution.amounts[0] for each in solution.states)
+            latent = max(each.latent_share @ solution.heats for each in solution.states)
             factor = whole ** np.clip(1 - latent / (_CORRECTED_UP_TO * solution.heat), 0, 1)
     operator.scale_u(float(factor))
 
@@ -95,12 +99,12 @@ def operate(
     duty: Duty, model: Any, balance: HeatBalance, *, with_margin: bool = True
 ) -> tuple[PackOperator, OperatingPoint]:
     """Find the operating point; once more if a cold liquid turns out to boil."""
-    operator = PackOperator(duty, model, balance)
+    operator = PackOperator(model, balance)
     _correct_for_the_pack(duty, operator)
     point = operator.operate(with_margin=with_margin)
     solution = point.solution
     if can_saturate(duty, "cold") and not isinstance(solution.channels[1], PhaseChangeChannel):
-        cold = stream_rating(operator, point, 1)
+        cold = side_rating(operator, point, 1)
         boils = boiling_point_at_outlet(duty.cold, (cold.dp or 0.0) + cold.dp_elevation)
         if np.max(solution.states[1].outlet) > boils:
             return operate(duty, model, heat_balance(duty, SIDES), with_margin=with_margin)
@@ -109,15 +113,12 @@ def operate(
 
 def rate_two_phase(duty: Duty, *, strict: bool = True) -> Rating[float]:
     """Rate one case. Unless `strict`, a target out of reach is marked, not refused."""
-    balance = balance_of(duty)
-    if strict and balance.unreachable is not None:
-        raise InputError(balance.unreachable, balance.unreachable.key)
-    model = model_of(duty.exchanger)
-    operator, point = operate(duty, model, balance)
+    balance = balance_of(duty).judged(strict=strict)
+    operator, point = operate(duty, model_of(duty.exchanger), balance)
     check_phases(point.solution)
-    rating = report(duty, model, operator, point)
+    rating = report(duty, operator, point)
     rating = updated(rating, two_phase_warnings(rating, operator, point))
-    if operator.model is not None and model.spec.U is None:
+    if operator.model is not None and duty.exchanger.U is None:
         rating = _with_band(rating, operator.model, operator, point)
     if duty.pasteurisation is not None and rating.profile is not None:
         if isinstance(product := point.solution.channels[1], PhaseChangeChannel):
@@ -126,11 +127,11 @@ def rate_two_phase(duty: Duty, *, strict: bool = True) -> Rating[float]:
                 "remove it"
             )
             raise InputError(text, "pasteurisation")
-        rating = with_pasteurisation(rating, product.phase.side, rating.profile.cold)
+        rating = with_pasteurisation(rating, product.side, rating.profile.cold)
     return completed(rating, ())
 
 
-def _band_factors(solution: PackSolution, side: int) -> BandFactors:
+def _band_factors(solution: Segments, side: int) -> BandFactors:
     """The factors that raise a stream's h and its friction to the top of their 95 % bands."""
     channel, flow = solution.channels[side], mean_flow(solution, side)
     if flow is None or not isinstance(channel, PhaseChangeChannel):
@@ -151,7 +152,7 @@ def _band_factors(solution: PackSolution, side: int) -> BandFactors:
 
 
 def at_band_limit(
-    duty: Duty, operator: PackOperator, point: OperatingPoint, end: int, *, with_friction: bool
+    operator: PackOperator, point: OperatingPoint, end: int, *, with_friction: bool
 ) -> tuple[PackOperator, OperatingPoint]:
     """Solve with each correlation at the end of its band that lowers (0) or raises (1) the duty."""
     assert operator.model is not None
@@ -165,7 +166,7 @@ def at_band_limit(
     )
     edge: Any = end
     model = operator.model.at_band_limit(edge, edge if with_friction else None)
-    limit = PackOperator(duty, model, operator.balance, factors, point.solution)
+    limit = PackOperator(model, operator.balance, factors, point.solution)
     limit.scale_u(operator.layout.u_factor)
     return limit, limit.operate(with_margin=False, start=point.solution.area_share)
 
@@ -176,7 +177,7 @@ def _with_band(
     ends = [(operator, point)]
     warnings: list[str] = []
     for end in (0, 1):
-        limit = partial(at_band_limit, rating.inputs, operator, point, end)
+        limit = partial(at_band_limit, operator, point, end)
         try:
             try:
                 ends.append(limit(with_friction=True))
@@ -193,13 +194,13 @@ def _with_band(
             return updated(rating, [Notice("no-band", text, key, cause=str(error))])
 
     def band(values: list[Any]) -> Any:
-        return None if None in values or min(values) == max(values) else (min(values), max(values))
+        return None if None in values or min(values) == max(values) else band_of(*values)
 
     heats = [each.solution.heat for _, each in ends]
-    values = {"duty_band": (min(heats), max(heats))}
+    values = {"duty_band": band_of(*heats)}
     values["margin_band"] = band([each.margin for _, each in ends])
     for side, name in enumerate(SIDES):
-        streams = [stream_rating(*each, side) for each in ends]
+        streams = [side_rating(*each, side) for each in ends]
         outlets = [each.outlet for each in streams]
         is_known = (
             streams[0].phase_change is not None
@@ -207,7 +208,7 @@ def _with_band(
         )
         values[name] = replace(
             getattr(rating, name),
-            outlet_band=(min(outlets), max(outlets)),
+            outlet_band=band_of(*outlets),
             dp_band=band([each.dp for each in streams]) if is_known else None,
         )
     return updated(rating, warnings, **values)

@@ -1,129 +1,127 @@
 """Turn a solved two-phase pack into a `Rating`: streams, zones, pinch and curves."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from platecal.core.constants import GRAVITY
 from platecal.core.numerics import Numbers
 from platecal.correlations.two_phase.base import TwoPhaseFlow
 from platecal.exchangers.duty.duty import Duty
 from platecal.exchangers.duty.stream import SIDES
-from platecal.exchangers.reporting import rating_of
+from platecal.exchangers.hold_up import two_phase_density
+from platecal.exchangers.reporting import rating_of, stream_rating
 from platecal.exchangers.results import (
     HeatCurve,
     PhaseChangeRating,
     PhaseZone,
     PinchPoint,
-    Profile,
     Rating,
     StreamRating,
 )
-from platecal.exchangers.thermal.exchanger import ExchangerModel
 from platecal.exchangers.thermal.segmented import profile_of
-from platecal.exchangers.thermal.solution import SideCoefficients
-from platecal.exchangers.two_phase.cells.channels import PhaseChangeChannel, SinglePhaseChannel
-from platecal.exchangers.two_phase.cells.solution import PackSolution, routes_of
+from platecal.exchangers.thermal.segments.equations import Segments, films_of
+from platecal.exchangers.two_phase.channel import PhaseChangeChannel, leaving
 from platecal.exchangers.two_phase.operation import OperatingPoint, PackOperator
 
 PHASES = ("liquid", "two-phase", "vapour")
-# An outlet this near the end of the dome, in quality, is reported as saturated.
-_SATURATED = 1e-4
-_PROFILE_STEPS = 48
+# In quality: an outlet this near the end of the dome is reported as saturated. A node within the
+# second figure is at its bubble or dew point, for all that the searches for a flow can tell.
+_SATURATED, _AT_THE_FRONT = 1e-4, 2e-3
 
 
-def mean_flow(solution: PackSolution, side: int) -> TwoPhaseFlow | None:
+def mean_flow(solution: Segments, side: int) -> TwoPhaseFlow | None:
     """Average a stream's two-phase state, for its ranges and its band; None if it has none."""
     channel, state = solution.channels[side], solution.states[side]
     if not isinstance(channel, PhaseChangeChannel) or channel.model is None:
         return None
-    heat = (state.shares[1] + state.shares[2] * (state.wet_wall > 0)) * np.abs(solution.amounts[0])
+    heat = (state.shares[1] + state.shares[2] * (state.wet_wall > 0)) * np.abs(solution.heats)
     if heat.sum() <= 0:
         return None
-    quality = np.clip((state.inlet_quality + state.outlet_quality) / 2, 0, 1)
-    means = (
-        np.average(each, weights=heat)
-        for each in (
-            quality,
-            solution.pressures[side],
-            np.abs(solution.amounts[0]) / solution.areas,
-        )
-    )
-    return channel.flow_at(*means)
+    quality = np.clip(state.qualities.mean(axis=0), 0, 1)
+    pressure = channel.pressure_after(solution.ends(side)[1][0])
+    local = quality, pressure, np.abs(solution.heats) / solution.areas
+    return channel.flow_at(*(np.average(each, weights=heat) for each in local))
 
 
-def wall_temperatures(solution: PackSolution, side: int, *, clean: bool) -> Numbers:
-    """Compute a stream's wetted surface temperature in K at every node.
+def wall_extremes(solution: Segments, *, clean: bool) -> tuple[float, float]:
+    """The hot stream's coldest wetted surface and the cold stream's hottest, in K.
 
-    With `clean`, the deposits are taken away at the same bulk temperatures.
+    Near the ends of the dome h changes too fast for a segment's mean to serve, so it is found at
+    the nodes themselves. With `clean`, the deposits are taken away at the same bulk temperatures.
     """
-    _, hot, cold = _nodes(solution)
-    layout, total = solution.layout, solution.resistances
-    share = solution.states[side].resistance
-    if layout.wall:
-        share = share / (sum(each.resistance for each in solution.states) + layout.wall)
-    share = (share if clean else share * (1 - layout.fouling / total)).reshape(len(hot), -1)
-    share = np.stack([share, share])
-    hot, cold = (np.stack([each[:, :-1], each[:, 1:]]) for each in (hot, cold))
-    return cold + share * (hot - cold) if side else hot - share * (hot - cold)
+    model, sides, points = solution.layout.model, solution.streams.sides, []
+    for side, channel in enumerate(solution.channels):
+        heats, drops = solution.ends(side)
+        if isinstance(channel, PhaseChangeChannel):
+            pressures = channel.pressure_after(drops)
+            qualities = channel.side.state(heats, pressures).quality
+            gap = np.clip(qualities, _SATURATED, 1 - _SATURATED) - qualities
+            latent = channel.table.saturation(pressures).latent_heat
+            heats += (
+                channel.side.sign * channel.side.flow * latent * gap * (abs(gap) < _AT_THE_FRONT)
+            )
+        ends = (solution.layout.routes[side].along_numbering(*each) for each in (heats, drops))
+        # Each node is a segment of no length.
+        points.append([np.array([each, each]) for each in ends])
+    hot, cold = map(solution.temperatures, (0, 1))
+    flux, films = solution.heats / solution.areas, solution.films
+    for _ in range(8):
+        states = [
+            channel.states(*point, flux * film, flux)
+            for channel, point, film in zip(solution.channels, points, films, strict=True)
+        ]
+        transfer = model.in_series(sides, states[0].coefficients, states[1].coefficients)
+        transfer = transfer._replace(U_fouled=transfer.U_clean) if clean else transfer
+        flux, films = transfer.U_fouled * (hot - cold), films_of(states, transfer)
+    walls = transfer.walls(hot, cold)
+    return walls[0].min(), walls[1].max()
 
 
-def _nodes(solution: PackSolution) -> tuple[Numbers, Numbers, Numbers]:
+def _heat_curve(solution: Segments, zones: Numbers) -> HeatCurve:
     """The heat that the hot stream has given up, and both temperatures, at each block's nodes."""
-    routes, heat = routes_of(solution.layout), solution.amounts[0]
-    before = routes[0].heat_upstream @ heat
-    hot, cold = (
-        route.along_block(state.inlet, state.outlet)
-        for route, state in zip(routes, solution.states, strict=True)
-    )
-    return routes[0].along_block(before, before + heat / routes[0].flow_share), hot, cold
+    ends = solution.ends(0)[0], solution.temperatures(0), solution.temperatures(1)
+    heat, hot, cold = map(solution.nodes, ends)
+    return HeatCurve(heat, hot, cold, solution.layout.by_block(zones))
 
 
-def _mean_h(solution: PackSolution, side: int, cells: Any = np.s_[:]) -> float | None:
-    resistance = solution.states[side].resistance[cells]
-    if not np.all(resistance > 0):
-        return None
-    return float(np.average(1 / resistance, weights=solution.areas[cells]))
-
-
-def _zones(solution: PackSolution) -> tuple[list[PhaseZone], Numbers]:
-    """List the zones from the hot inlet, and give each cell's index among them."""
+def _zones(solution: Segments) -> tuple[list[PhaseZone], Numbers]:
+    """List the zones from the hot inlet, and give each segment's index among them."""
     names = [
         [PHASES[phase] for phase in np.argmax(state.shares, axis=0)]
-        if len(state.shares) > 1
+        if state.shares
         else ["single-phase"] * len(solution.widths)
         for state in solution.states
     ]
     pairs = list(zip(*names, strict=True))
     kinds = list(dict.fromkeys(pairs))
-    index = np.array([kinds.index(pair) for pair in pairs])
-    zones = []
+    index, zones = np.array([kinds.index(pair) for pair in pairs]), []
     for number, (hot, cold) in enumerate(kinds):
-        cells = index == number
-        zones.append(
-            PhaseZone(
-                hot=hot,
-                cold=cold,
-                duty=float(solution.amounts[0][cells].sum()),
-                area=float(solution.areas[cells].sum()),
-                U=float(np.average(1 / solution.resistances[cells], weights=solution.areas[cells])),
-                h_hot=_mean_h(solution, 0, cells),
-                h_cold=_mean_h(solution, 1, cells),
-            )
+        inside = index == number
+        area, areas = float(solution.areas @ inside), solution.areas * inside
+        h_hot, h_cold = (
+            None if each.h is None else float(areas @ each.h / area)
+            for each in solution.transfer[:2]
         )
-    return zones, index.reshape(-1, solution.layout.cells)
+        duty, u = float(solution.heats @ inside), float(solution.ua @ inside / area)
+        zones.append(
+            PhaseZone(hot=hot, cold=cold, duty=duty, area=area, U=u, h_hot=h_hot, h_cold=h_cold)
+        )
+    return zones, index
 
 
-def _pinch(solution: PackSolution, curve: HeatCurve) -> PinchPoint[Any]:
+def _pinch(solution: Segments, curve: HeatCurve) -> PinchPoint[Any]:
     differences = curve.hot - curve.cold
     place = np.unravel_index(np.argmin(differences), differences.shape)
     heat = curve.heat[place]
     location = "inside the pack"
-    for name, state, route in zip(SIDES, solution.states, routes_of(solution.layout), strict=True):
-        if state.inlet_quality is not None:
-            quality = route.along_block(state.inlet_quality, state.outlet_quality)[place]
+    for name, state, route in zip(SIDES, solution.states, solution.layout.routes, strict=True):
+        if state.qualities is not None:
+            quality = solution.nodes(route.along_numbering(*state.qualities))[place]
             for point, level in (("bubble", 0), ("dew", 1)):
-                location = f"{name} {point} point" if abs(quality - level) < 2e-3 else location
+                location = (
+                    f"{name} {point} point" if abs(quality - level) < _AT_THE_FRONT else location
+                )
     if heat < 1e-4 * solution.heat:
         location = "hot inlet"
     elif heat > (1 - 1e-4) * solution.heat:
@@ -136,134 +134,102 @@ def _pinch(solution: PackSolution, curve: HeatCurve) -> PinchPoint[Any]:
     )
 
 
-def _profile(solution: PackSolution, curve: HeatCurve) -> Profile:
-    """Sample each stream at even steps of its path, averaged over the blocks of a pass."""
-    count, blocks = solution.layout.cells, solution.layout.blocks
-    nodes = np.pad(np.cumsum(solution.widths.reshape(-1, count), axis=1), ((0, 0), (1, 0)))
-    steps, paths = np.linspace(0, 1, _PROFILE_STEPS + 1), []
-    for route, rows in zip(routes_of(solution.layout), (curve.hot, curve.cold), strict=True):
-        path = np.zeros((route.passes, len(steps)))
-        for block, row in enumerate(rows):
-            cell = block * count
-            along = steps if route.forward[cell] else 1 - steps
-            path[route.number[cell]] += route.flow_share[cell] * np.interp(along, nodes[block], row)
-        paths.append(np.r_[path[0, 0], path[:, 1:].ravel()])
-    return profile_of(blocks, *paths)
-
-
-def _coefficients(operator: PackOperator, side: Any, temperature: float) -> dict[str, Any]:
-    if operator.model is None:
-        return SideCoefficients(Pr=side.table.at(temperature).prandtl)._asdict()
-    return operator.model.coefficients(side, temperature, temperature)._asdict()
-
-
-def stream_rating(operator: PackOperator, point: OperatingPoint, side: int) -> StreamRating[Any]:
-    """Report the hot (0) or the cold (1) stream."""
-    solution, model = point.solution, operator.model
-    channel = solution.channels[side]
-    stream, pressure = channel.stream, solution.outlet_pressure(side)
-    outlet = float(stream.temperature_after(solution.heat / stream.flow, pressure))
+def side_rating(operator: PackOperator, point: OperatingPoint, side: int) -> StreamRating[Any]:
+    """Report the hot (0) or the cold (1) stream, but for its wall temperature."""
+    solution, model = point.solution, operator.layout.model
+    channel, local = solution.channels[side], solution.states[side].coefficients
     if isinstance(channel, PhaseChangeChannel):
-        values = _changing_stream(operator, point, side, channel)
+        rating = _changing_stream(operator, point, side, channel)
     else:
-        values = _steady_stream(operator, solution, side, channel, outlet)
-    values["h"] = h = _mean_h(solution, side)
-    if model is not None and h is not None:
-        values["Nu"] = h * model.diameter / values["conductivity"]
-        walls = wall_temperatures(solution, side, clean=True)
-        values["wall_temperature"] = walls.max() if side else walls.min()
-    if point.required is not None:
-        values["required_outlet"] = stream.temperature_after(point.required / stream.flow, pressure)
-    return StreamRating(flow=stream.flow, inlet=stream.stream.inlet, outlet=outlet, **values)
-
-
-def _steady_stream(
-    operator: PackOperator,
-    solution: PackSolution,
-    side: int,
-    channel: SinglePhaseChannel,
-    outlet: float,
-) -> dict[str, Any]:
-    model, own = operator.model, channel.phase.side
-    mean = (own.inlet + outlet) / 2
-    properties = own.table.at(mean)
-    values = _coefficients(operator, own, mean) | vars(properties)
-    values["cp"] = own.table.mean_cp(own.inlet, outlet)
-    values |= {"dp_port": None, "dp": None, "dp_elevation": 0.0}
-    if model is not None:
-        values["dp_port"] = model.port_loss(own, properties.density)
-        values["dp_elevation"] = properties.density * GRAVITY * model.rise(own)
-    if values["dp_channel"] is not None:
-        values["dp_channel"] = solution.along_path(side, solution.drops[side].friction)
-        values["dp"] = values["dp_channel"] + values["dp_port"]
-    return values
+        mean = (channel.side.inlet + channel.side.outlet(solution.heat)) / 2
+        own = model.coefficients(channel.side, mean, mean)
+        own = own._replace(dp_channel=solution.mean(local.dp_channel))
+        rating = stream_rating(model, model.flow(channel.side, own, solution.heat), point.required)
+    h = solution.mean(local.h)
+    return replace(rating, h=h, Nu=rating.Nu and rating.Nu * h / rating.h)
 
 
 def _changing_stream(
     operator: PackOperator, point: OperatingPoint, side: int, channel: PhaseChangeChannel
-) -> dict[str, Any]:
+) -> StreamRating[Any]:
     """Re, Pr and the properties are the saturated liquid's, and the velocity is at the inlet."""
-    solution, table, given = point.solution, channel.table, channel.stream.stream
-    pressure = solution.outlet_pressure(side)
-    inlet = table.state(channel.stream.inlet_enthalpy, given.pressure)
-    outlet = table.state(solution.outlet_enthalpy(side), pressure)
-    values = _coefficients(operator, channel.liquid.side, table.liquid.saturation)
-    values |= vars(table.liquid.at(table.liquid.saturation))
-    values |= dict.fromkeys(("f_darcy", "wall_shear", "dp_channel", "dp", "dp_distribution"))
-    values |= {"dp_port": None, "dp_elevation": 0.0}
+    solution, entering, last = point.solution, channel.side, leaving(point.solution, side)
+    inlet, outlet = entering.state(0.0, entering.pressure), last.state(solution.heat, last.pressure)
+    bubble = channel.table.liquid.saturation
+    values = operator.layout.model.coefficients(entering, bubble, bubble)._asdict()
+    values |= vars(entering.table.at(bubble)) | {"dp_elevation": 0.0}
+    values |= dict.fromkeys(
+        ("f_darcy", "wall_shear", "dp_channel", "dp_distribution", "dp_port", "dp")
+    )
     is_saturated = -_SATURATED < outlet.quality < 1 + _SATURATED
     if is_saturated:
         end = round(float(outlet.quality))
         at_end = abs(outlet.quality - end) < _SATURATED
         values["outlet_quality"] = float(end) if at_end else outlet.quality
     own: dict[str, Any] = {
-        "inlet_quality": given.quality,
+        "inlet_quality": entering.stream.quality,
         "inlet_saturation": inlet.temperature + inlet.subcooling - inlet.superheat,
         "outlet_saturation": outlet.temperature + outlet.subcooling - outlet.superheat,
-        "outlet_pressure": pressure,
+        "outlet_pressure": last.pressure,
         "superheat": None if is_saturated else float(outlet.superheat) or None,
         "subcooling": None if is_saturated else float(outlet.subcooling) or None,
     }
-    if operator.balance.regulated == SIDES[side] and point.required is not None:
-        own["required_flow"] = operator.required_flow(solution)
+    if point.required is not None:
+        values["required_outlet"] = last.outlet(point.required)
+        if operator.balance.regulated == SIDES[side]:
+            own["required_flow"] = operator.required_flow(solution)
     if channel.model is not None:
         values["velocity"] = channel.mass_flux * inlet.volume
         own |= {"correlation": channel.correlation.name, "friction": channel.friction_name}
+        own["mean_density"] = None if point.controlled else _mean_density(solution, side, channel)
     if channel.has_drop:
-        parts = [solution.along_path(side, part) for part in solution.drops[side][:3]]
+        parts = [solution.along_path(side, part) for part in solution.drops(side)[:3]]
         own |= dict(zip(("dp_friction", "dp_acceleration", "dp_gravity"), parts, strict=True))
-        drop = solution.pressure_drop(side)
-        values |= {"dp": drop, "dp_channel": sum(parts), "dp_port": drop - sum(parts)}
-        if not channel.port_factor:
-            values |= {"dp_channel": drop, "dp_port": 0.0}
-    return values | {"phase_change": PhaseChangeRating(**own)}
-
-
-def report(
-    duty: Duty, model: ExchangerModel, operator: PackOperator, point: OperatingPoint
-) -> Rating[Any]:
-    """Gather the results of one operating point, without its band or warnings."""
-    solution = point.solution
-    zones, index = _zones(solution)
-    curve = HeatCurve(*_nodes(solution), index)
-    fouled, clean = (
-        np.average(1 / (solution.resistances - deposit), weights=solution.areas)
-        for deposit in (0.0, solution.layout.fouling)
+        drop = channel.whole_drop(solution.channel_drop(side), solution.heat)
+        in_channels = sum(parts) if channel.port_factor else drop
+        values |= {"dp": drop, "dp_channel": in_channels, "dp_port": drop - in_channels}
+    return StreamRating(
+        flow=last.flow,
+        inlet=last.inlet,
+        outlet=outlet.temperature,
+        phase_change=PhaseChangeRating(**own),
+        **values,
     )
-    hot, cold = (stream_rating(operator, point, side) for side in (0, 1))
+
+
+def _mean_density(solution: Segments, side: int, channel: PhaseChangeChannel) -> Numbers:
+    """The void fraction is strongly curved near a quality of 0, so each segment is subdivided."""
+    along = (np.arange(8)[:, None] + 0.5) / 8
+    heats, drops = (first + along * (last - first) for first, last in solution.ends(side))
+    pressures = channel.pressure_after(drops)
+    state, saturated = channel.side.state(heats, pressures), channel.table.saturation(pressures)
+    vapour = pressures / saturated.vapour_flow_work
+    mixed = two_phase_density(state.quality, saturated.liquid_density, vapour)
+    is_wet = (state.quality > 0) & (state.quality < 1)
+    return solution.mean(np.where(is_wet, mixed, 1 / state.volume).mean(axis=0))
+
+
+def report(duty: Duty, operator: PackOperator, point: OperatingPoint) -> Rating[Any]:
+    """Gather the results of one operating point, without its band or warnings."""
+    solution, model = point.solution, operator.layout.model
+    zones, index = _zones(solution)
+    curve, u = _heat_curve(solution, index), solution.ua / solution.areas
+    hot, cold = (side_rating(operator, point, side) for side in (0, 1))
+    if operator.model is not None:
+        coldest, hottest = wall_extremes(solution, clean=True)
+        hot, cold = replace(hot, wall_temperature=coldest), replace(cold, wall_temperature=hottest)
     # As in one phase, a heat-capacity rate is the duty over the change of temperature.
     largest_change = max(hot.inlet - hot.outlet, cold.outlet - cold.inlet)
-    changes = any(state.latent_share.any() for state in solution.states)
     return rating_of(
         duty,
         model,
-        clean,
-        fouled,
+        solution.mean(1 / (1 / u - duty.hot.fouling - duty.cold.fouling)),
+        solution.mean(u),
         duty=solution.heat,
         effectiveness=min(largest_change / (duty.hot.inlet - duty.cold.inlet), 1.0),
-        ntu=fouled * solution.areas.sum() * largest_change / solution.heat,
+        ntu=solution.ua.sum() * largest_change / solution.heat,
         marched=True,
-        single_phase=not changes,
+        single_phase=not any(state.latent_share.any() for state in solution.states),
         required_duty=point.required,
         margin=point.margin,
         required_area=model.area / point.margin if point.margin else None,
@@ -274,6 +240,6 @@ def report(
         zones=zones,
         pinch=_pinch(solution, curve),
         warnings=list(operator.balance.warnings),
-        profile=_profile(solution, curve),
+        profile=profile_of(solution.layout.blocks, solution.path(0), solution.path(1)),
         heat_curve=curve,
     )

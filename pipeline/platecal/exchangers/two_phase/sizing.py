@@ -1,6 +1,7 @@
 """Assess the candidate sizes of a two-phase duty, one at a time."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from platecal.core.errors import InputError
 from platecal.exchangers.duty.duty import Duty
@@ -8,9 +9,9 @@ from platecal.exchangers.duty.stream import SIDES
 from platecal.exchangers.results import Array
 from platecal.exchangers.search import DUTY, Assessment, check_drop
 from platecal.exchangers.thermal.exchanger import model_of
-from platecal.exchangers.two_phase.cells.solver import PressureExhaustedError
+from platecal.exchangers.two_phase.channel import PressureExhaustedError
 from platecal.exchangers.two_phase.rating import at_band_limit, balance_of, operate
-from platecal.exchangers.two_phase.report import stream_rating
+from platecal.exchangers.two_phase.report import side_rating
 from platecal.exchangers.two_phase.streams import HeatBalance
 
 
@@ -22,9 +23,7 @@ def sizing_balance(duty: Duty) -> HeatBalance:
             "`size` needs a target: give required_duty, or a stream's `flow` with its `outlet`, "
             "`outlet_quality`, `superheat` or `subcooling`"
         )
-    if balance.unreachable is not None:
-        raise InputError(balance.unreachable, balance.unreachable.key)
-    return balance
+    return balance.judged(strict=True)
 
 
 def assess(
@@ -35,17 +34,17 @@ def assess(
     duty = duty.model_copy(update={"exchanger": duty.exchanger.model_copy(update=sizes)})
     # With no limit on a regulated stream's drop, the whole pack at the target's flow decides.
     if balance.regulated and getattr(duty, balance.regulated).max_pressure_drop is None:
-        balance = balance.imposed()
+        balance = replace(balance, regulated=None)
     try:
         operator, point = operate(duty, model_of(duty.exchanger), balance, with_margin=False)
         if at_low_band:
-            operator, point = at_band_limit(duty, operator, point, 0, with_friction=False)
+            operator, point = at_band_limit(operator, point, 0, with_friction=False)
     except PressureExhaustedError as error:
         return Assessment({DUTY: False, "choking": False}, 0.0, {}, {}, error)
     found = Assessment(
         {DUTY: point.meets_duty}, point.solution.heat / (point.required or 1), {}, {}
     )
     for side, name in enumerate(SIDES):
-        stream = stream_rating(operator, point, side)
+        stream = side_rating(operator, point, side)
         check_drop(found, duty, name, stream.dp, stream.dp_port, bool(stream.phase_change))
     return found

@@ -1,1 +1,0 @@
-"""The cells of a two-phase pack, their equations and the solver."""
