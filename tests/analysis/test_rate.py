@@ -182,7 +182,7 @@ def test_warnings(plain, values, warning):
         ({"hot.outlet": "15 degC"}, "beyond cold.inlet"),
         ({"cold.outlet": "55 degC"}, "beyond hot.inlet"),
         ({"hot.outlet": "55 degC"}, "must be below hot.inlet"),
-        ({"hot.outlet": "25 degC", "cold.flow": 1}, "needs a cold outlet of 75.0 °C"),
+        ({"hot.outlet": "25 degC", "cold.flow": 1}, "cold stream has been heated to hot.inlet; raise cold.flow"),
         ({"hot.outlet": "38 degC", "cold.outlet": "40 degC"}, "heat balance"),
         ({"hot.inlet": "10 degC"}, "swap"),
         ({"hot.flow": 0}, "above zero"),

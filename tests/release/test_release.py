@@ -151,7 +151,9 @@ def test_every_key_is_there_and_every_answer_holds(release, command, capsys, mon
 
     unexplained = moved(ANSWER_TOLERANCE)
     for each in corrections:
-        explained = moved(ANSWER_TOLERANCE, each["keys"]).keys() - moved(each["within"]).keys()
+        beyond = moved(each["within"]) if "within" in each else {}
+        changed = {key for key in moved(ANSWER_TOLERANCE, each["keys"]) if key[1] == "changed"}
+        explained = changed - beyond.keys()
         unexplained = {key: text for key, text in unexplained.items() if key not in explained}
     assert [f"{place} {text}" for (place, _), text in unexplained.items()] == []
 

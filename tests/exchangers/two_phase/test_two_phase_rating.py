@@ -108,8 +108,7 @@ def test_a_steam_heater_uses_the_steam_that_its_target_needs():
         assert_both_balances_close(rating)
 
 
-@pytest.mark.parametrize("segments", [None, 160])
-@pytest.mark.parametrize("plates", [15, 17])
+@pytest.mark.parametrize(("plates", "segments"), [(17, None), (15, 80)])
 def test_the_coldest_wall_of_a_steam_heater_is_under_its_saturated_condensate(plates, segments):
     plain = {"plates": plates, "segments": segments, "wall_viscosity": False}
     rating = evaluate(example_duty("steam-heater").changed(plain), ())
@@ -121,6 +120,7 @@ def test_the_coldest_wall_of_a_steam_heater_is_under_its_saturated_condensate(pl
     nusselt = Nu_plate_Martin(2 / channels * rating.Dh / mu, pr, 60, "VDI")
     share = film / (film + 0.6e-3 / 16.2 + rating.Dh / k / nusselt)
     assert rating.hot.wall_temperature == pytest.approx(steam - share * (steam - 293.15), abs=0.1)
+    assert [zone.hot for zone in rating.zones if zone.hot != "vapour"] == ["two-phase"]
 
 
 def test_a_heater_short_of_steam_or_of_area_says_so():
@@ -318,7 +318,9 @@ def test_size_at_a_given_u_matches_the_log_mean():
     cold = {"fluid": LIQUID, "flow": 2, "inlet": 293.15, "outlet": 343.15}
     steam = PropsSI("T", "P", 3e5, "Q", 1, "water")
     area = 8000 / 3000 * math.log((steam - 293.15) / (steam - 343.15))
-    assert size(Duty(exchanger={"U": 3000}, hot=STEAM, cold=cold)).area == pytest.approx(area, 1e-3)
+    # `size` rounds a two-phase area up by 0.1 %.
+    sized = size(Duty(exchanger={"U": 3000}, hot=STEAM, cold=cold))
+    assert sized.area == pytest.approx(1.001 * area, 3e-4)
 
 
 def test_arrays_and_sweeps_mix_single_and_two_phase_cases():

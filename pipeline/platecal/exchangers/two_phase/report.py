@@ -20,6 +20,7 @@ from platecal.exchangers.results import (
     StreamRating,
 )
 from platecal.exchangers.thermal.segmented import profile_of
+from platecal.exchangers.thermal.segments.channel import SegmentStates
 from platecal.exchangers.thermal.segments.equations import Segments, films_of
 from platecal.exchangers.two_phase.channel import PhaseChangeChannel, leaving
 from platecal.exchangers.two_phase.operation import OperatingPoint, PackOperator
@@ -85,15 +86,18 @@ def _heat_curve(solution: Segments, zones: Numbers) -> HeatCurve:
     return HeatCurve(heat, hot, cold, solution.layout.by_block(zones))
 
 
-def _zones(solution: Segments) -> tuple[list[PhaseZone], Numbers]:
+def _phase_names(state: SegmentStates, outlet_quality: float | None) -> list[str]:
+    if not state.shares:
+        return ["single-phase"] * len(state.inlet)
+    # A stream that leaves saturated has no sliver of a zone beyond saturation.
+    first = int(outlet_quality == 0 and state.qualities.min() > -_AT_THE_FRONT)
+    last = 2 - int(outlet_quality == 1 and state.qualities.max() < 1 + _AT_THE_FRONT)
+    return [PHASES[each] for each in np.argmax(state.shares, axis=0).clip(first, last)]
+
+
+def _zones(solution: Segments, *outlet_qualities: float | None) -> tuple[list[PhaseZone], Numbers]:
     """List the zones from the hot inlet, and give each segment's index among them."""
-    names = [
-        [PHASES[phase] for phase in np.argmax(state.shares, axis=0)]
-        if state.shares
-        else ["single-phase"] * len(solution.widths)
-        for state in solution.states
-    ]
-    pairs = list(zip(*names, strict=True))
+    pairs = list(zip(*map(_phase_names, solution.states, outlet_qualities), strict=True))
     kinds = list(dict.fromkeys(pairs))
     index, zones = np.array([kinds.index(pair) for pair in pairs]), []
     for number, (hot, cold) in enumerate(kinds):
@@ -212,9 +216,9 @@ def _mean_density(solution: Segments, side: int, channel: PhaseChangeChannel) ->
 def report(duty: Duty, operator: PackOperator, point: OperatingPoint) -> Rating[Any]:
     """Gather the results of one operating point, without its band or warnings."""
     solution, model = point.solution, operator.layout.model
-    zones, index = _zones(solution)
-    curve, u = _heat_curve(solution, index), solution.ua / solution.areas
     hot, cold = (side_rating(operator, point, side) for side in (0, 1))
+    zones, index = _zones(solution, hot.outlet_quality, cold.outlet_quality)
+    curve, u = _heat_curve(solution, index), solution.ua / solution.areas
     if operator.model is not None:
         coldest, hottest = wall_extremes(solution, clean=True)
         hot, cold = replace(hot, wall_temperature=coldest), replace(cold, wall_temperature=hottest)
