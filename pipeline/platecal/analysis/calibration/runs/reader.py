@@ -59,15 +59,15 @@ class RunTable:
 
 def read_runs(source: "str | Path | DataFrame", rig: Rig) -> RunTable:
     """Read a CSV, xlsx or LabVIEW file, or a DataFrame, and average it if it is a time series."""
-    sheet, mapped = _open(source, rig), dict(rig.columns)
+    sheet, mapped = open_runs(source, rig), dict(rig.columns)
     if rig.saturated_side is not None:
         mapped[f"{SIDES[rig.saturated_side]} flow"] = None
     columns = RunsHeader.of(sheet, mapped).assign(mapped, rig.required_columns)
     # A log may have dropouts, but in a table of runs a cell that is no number is a slip.
     try:
-        table, slip = _read(sheet, columns, lenient=False), None
+        table, slip = read_columns(sheet, columns, lenient=False), None
     except InputError as error:
-        table, slip = _read(sheet, columns, lenient=True), error
+        table, slip = read_columns(sheet, columns, lenient=True), error
     if "arrangement" not in rig.columns and (heading := direction_column(table.unused)):
         columns["arrangement"] = SourceColumn(heading)
     time = _time_column(table, columns, rig)
@@ -93,13 +93,15 @@ def read_runs(source: "str | Path | DataFrame", rig: Rig) -> RunTable:
     return RunTable(runs, log, warnings + _direction_warnings(sheet, runs, columns, rig))
 
 
-def _open(source: "str | Path | DataFrame", rig: Rig) -> Sheet:
+def open_runs(source: "str | Path | DataFrame", rig: Rig) -> Sheet:
+    """Find the sheet and the delimiter that give the rig's columns."""
     if not isinstance(source, str | os.PathLike):
         return frame_sheet(source)
     return read_lvm(Path(source)) or choose_sheet(Path(source), header_probes(rig.columns))
 
 
-def _read(sheet: Sheet, columns: _Columns, *, lenient: bool) -> Table:
+def read_columns(sheet: Sheet, columns: _Columns, *, lenient: bool) -> Table:
+    """Read the readings in SI. If `lenient`, a cell that is no number is NaN."""
     wanted = [
         Column(
             column.heading,

@@ -72,7 +72,7 @@ def unit_streams(rig: Rig, inlets: Array, unknown_side: int | None) -> Streams:
         )
         for side, (name, own) in enumerate(zip(SIDES, (rig.hot, rig.cold), strict=True))
     }
-    duty = Duty.model_validate({"exchanger": rig.pack, **sides})
+    duty = Duty.model_validate({"exchanger": rig.exchanger, **sides})
     return prepare_streams(*with_arrays(duty, {"hot.inlet": inlets[0], "cold.inlet": inlets[1]}))
 
 
