@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.stats import trim_mean
 
 from platecal.analysis.calibration.rig import Sensors
 from platecal.analysis.calibration.runs.detection import AveragedPeriod, Detection, RigSignals
@@ -138,7 +137,8 @@ def _typical(values: NDArray[Any]) -> Any:
     if values.dtype.kind != "f":
         return Counter(values.tolist()).most_common(1)[0][0]
     known = values[np.isfinite(values)]
-    return trim_mean(known, 0.2) if len(known) else np.nan
+    cut = len(known) // 5
+    return np.sort(known)[cut : len(known) - cut].mean() if len(known) else np.nan
 
 
 def _without_dropouts(rows: Readings) -> Readings:
