@@ -27,10 +27,9 @@ from platecal.exchangers.plate_pack.sizing import select_pack
 from platecal.exchangers.plate_pack.uneven_wall import UnevenWall, uneven_wall_of
 from platecal.exchangers.results import PackCorrections
 from platecal.exchangers.search import CandidateSolver, Selection
-from platecal.exchangers.thermal.marching import refinement
 from platecal.exchangers.thermal.passes import arrange
 from platecal.exchangers.thermal.phases import phase_change
-from platecal.exchangers.thermal.segmented import SEGMENTS, SegmentedModel
+from platecal.exchangers.thermal.segmented import SEGMENTS, SegmentedModel, refinement
 from platecal.exchangers.thermal.solution import (
     HeatTransfer,
     Performance,
