@@ -37,7 +37,11 @@ def _shape(keys: Mapping[str, Any]) -> dict[str, Any]:
     for key, value in keys.items():
         if value is not None and key not in _NOT_COMPARED:
             shape[key] = value / keys["depth"] if key in _LENGTHS else value
-    return shape
+    if keys["pattern"] == "formula":
+        shape["offset"] = shape["offset"] or 0.0
+        formulas = shape.keys() & {"height", "second_height"}
+        shape |= {key: "".join(shape[key].split()).replace("^", "**") for key in formulas}
+    return shape.pop("parameters", {}) | shape
 
 
 def _same(own: Any, recorded: Any) -> bool:
@@ -83,7 +87,7 @@ def plate_differences(correlation: Correlation, plate: Plate) -> list[str]:
         return []
     if recorded["pattern"] != plate.pattern:
         return []
-    own, theirs = _shape(plate.model_dump()), _shape(recorded)
+    own, theirs = _shape(plate.model_dump() | {"gap": plate.gap}), _shape(recorded)
     if (
         None not in (offsets := (own["offset"], theirs["offset"]))
         and np.ptp(offsets) > _LARGEST_SHIFT
@@ -99,7 +103,7 @@ def plate_differences(correlation: Correlation, plate: Plate) -> list[str]:
         ignored.discard("profile")
     if "wavelength" not in own or "wavelength" not in theirs:
         ignored.add("wavelength")
-    if "heights" not in theirs:
+    if not theirs.keys() & {"heights", "height"}:
         ignored |= {"heights", "period_along", "period_across", "second_sheet"}
     if "profile_heights" not in theirs:
         ignored.add("profile_heights")

@@ -17,6 +17,7 @@ from platecal.correlations.whole_plate.correlation import (
 )
 from platecal.exchangers.duty.plate_pack import CorrelationLike, PlatePack
 from platecal.exchangers.plate_pack.applicability import at_point
+from platecal.plates.parameters import shape_values
 from platecal.plates.plate import Plate
 
 # A place in a 95 % band, on logarithms: 0 is its low end and 1 its high end. None is the estimate.
@@ -72,7 +73,7 @@ def _enlargement(plate: Plate) -> Numbers:
 
 def channel_of(pack: PlatePack) -> Channel:
     """The pack's channel. Between two different plates it has the mean of their angles."""
-    plate, angle = pack.plate, pack.plate.angle
+    plate, angle = pack.plate, pack.plate.mean_angle
     if angle is not None and pack.second_angle is not None:
         angle = (angle + pack.second_angle) / 2
     ports = 0.0 if pack.port_diameter is None else pack.port_diameter
@@ -98,6 +99,7 @@ def ports_of(pack: PlatePack) -> Ports | None:
 
 def as_rated(pack: PlatePack, correlation: Correlation) -> Correlation:
     """The correlation as the rater uses it on this pack: a simulated cell becomes a whole plate."""
+    correlation = correlation.for_shape(shape_values(dict(pack.plate) | {"gap": pack.plate.gap}))
     wanted = not correlation.coverage.has_ports if pack.whole_plate is None else pack.whole_plate
     ports = ports_of(pack)
     return WholePlateCorrelation(correlation, ports) if wanted and ports else correlation
@@ -219,7 +221,7 @@ def _default_for(plate: Plate) -> str:
         return DEFAULTS[plate.pattern]
     from platecal.correlations.library import has_entry
 
-    is_in_atlas = plate.pattern != "height-map" and not plate.shape_features()
+    is_in_atlas = plate.period_along is None and not plate.shape_features()
     return plate.pattern if is_in_atlas and not has_entry(plate.label) else plate.label
 
 
@@ -243,5 +245,10 @@ def correlations_of(pack: PlatePack) -> PackCorrelations:
             )
         friction_source = as_rated(pack, other)
     angle, second = pack.plate.angle, pack.second_angle
+    if pack.plate.second_angle is not None:
+        if second is not None:
+            raise InputError("give `second_angle` in the plate or in the exchanger, not in both")
+        # An entry of this very pair needs no allowance for the mean angle.
+        second = None if "second_angle" in (heat.coverage.plate or {}) else pack.plate.second_angle
     difference = 0.0 if angle is None or second is None else np.abs(angle - second)
     return PackCorrelations(heat, friction_source, channel_of(pack), difference)
