@@ -8,8 +8,11 @@ import typer
 from platecal.cli.compare import print_table
 from platecal.cli.evaluate import (
     AngleOption,
+    ContactOption,
     DepthOption,
     EnlargementOption,
+    FlatShareOption,
+    ParamOption,
     WavelengthOption,
     WidthOption,
     option_value,
@@ -39,6 +42,9 @@ def command(
     enlargement: EnlargementOption = None,
     wavelength: WavelengthOption = None,
     depth: DepthOption = None,
+    flat_share: FlatShareOption = None,
+    contact_diameter: ContactOption = None,
+    parameters: ParamOption = None,
     width: WidthOption = None,
     port_distance: Annotated[
         str | None, typer.Option(help="Distance between the ports, such as '1.2 m'.")
@@ -67,6 +73,7 @@ def command(
     Example:
       platecal validate chevron martin measured.csv --angle 60 --plot validation.pdf
     """
+    from platecal.correlations.library import parameter_settings
     from platecal.correlations.validation.validate import validate
     from platecal.display import check_figure_path, save_figure
     from platecal.inputs.files import together, write_csv
@@ -86,6 +93,9 @@ def command(
         enlargement=enlargement,
         wavelength=option_value("--wavelength", wavelength, "m"),
         depth=option_value("--depth", depth, "m"),
+        flat_share=flat_share,
+        contact_diameter=option_value("--contact-diameter", contact_diameter, "m"),
+        parameters=parameter_settings(parameters or ()),
         width=option_value("--width", width, "m"),
         port_distance=option_value("--port-distance", port_distance, "m"),
         port_diameter=option_value("--port-diameter", port_diameter, "m"),

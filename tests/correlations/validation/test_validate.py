@@ -10,6 +10,7 @@ from ht import Nu_plate_Martin
 
 from platecal.cli.main import main
 from platecal.core.errors import InputError
+from platecal.correlations.parametric.table import fit_shapes
 from platecal.correlations.published.flat import FlatChannel
 from platecal.correlations.validation.measurements import read_measurements
 from platecal.correlations.validation.validate import validate
@@ -158,3 +159,18 @@ def test_the_plots_show_the_points_their_bars_and_the_correlation():
     assert f == pytest.approx(96 / re)
     assert overlay.containers[0][2][0].get_segments()[0][:, 1] == pytest.approx([0.9, 1.1])
     np.testing.assert_allclose(parity.lines[0].get_xydata().astype(float), [[1, 0.96], [0.2, 0.24]])
+
+
+def test_an_entry_across_shapes_takes_each_row_s_parameters():
+    def rows(shapes, factor):
+        values = [(re, a, rib) for re in (100, 400, 1600) for a, rib in shapes]
+        frame = pd.DataFrame(values, columns=["Re", "angle", "rib"])
+        return frame.assign(Pr=5, Nu=factor * frame.rib * frame.angle * frame.Re**0.5 / 100)
+
+    fitted = rows([(angle, rib) for angle in (30, 45, 60) for rib in (1, 2, 3)], 1)
+    correlation = fit_shapes(fitted, ["angle", "rib"]).correlation()
+    result = validate([correlation, "martin"], rows([(40, 1.5), (55, 2.5)], 1.25))
+    assert (result.Nu.bias, result.Nu.rms_error) == pytest.approx((-0.2, 0.2), abs=1e-4)
+    assert "martin does not depend on rib" in result.warnings
+    one = rows([(40, 1.5)], 1).drop(columns=["angle", "rib"])
+    assert validate(correlation, one, angle=40, parameters={"rib": 1.5}).Nu.rms_error < 1e-4

@@ -10,6 +10,7 @@ from platecal.correlations.validation.agreement import Prediction
 from platecal.correlations.validation.measurements import Measurements
 from platecal.correlations.validation.prediction import MeasuredPlate, Predictor
 from platecal.display import log_axes, plain_label
+from platecal.plates.parameters import shown_value
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -122,9 +123,8 @@ class ValidationPlot:
         parts = []
         for key, column in self.measured.plate.items():
             if np.ptp(column):
-                value, is_length = column[plate.rows][0], key in ("wavelength", "depth", "width")
-                text = f"{value * 1e3:g} mm" if is_length else f"{value:g}{'°' * (key == 'angle')}"
-                parts.append(f", {key} {text}")
+                value = shown_value(column[plate.rows][0], self.measured.units[key])
+                parts.append(f", {key} {value}")
         return plain_label("".join(parts))
 
 

@@ -1,7 +1,7 @@
 """A table of measured Nu and f, with their uncertainties and the plate of each row."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,7 +26,11 @@ PLATE_COLUMNS = (
         required=False,
     ),
     Column("enlargement", aliases=("enlargement factor", "phi", "φ"), required=False),
-    *(Column(name, unit="m", required=False) for name in ("wavelength", "depth", "width")),
+    Column("flat_share", required=False),
+    *(
+        Column(name, unit="m", required=False)
+        for name in ("wavelength", "depth", "width", "contact_diameter")
+    ),
 )
 _VISCOSITY_RATIO = Column("viscosity_ratio", aliases=("mu/mu_w", "μ/μw"), required=False)
 _MEASURED = [
@@ -69,6 +73,7 @@ class Measurements:
     uncertainties: dict[str, Array]
     viscosity_ratio: Array | None
     plate: dict[str, Array]
+    units: dict[str, str]
     warnings: list[str]
 
 
@@ -77,10 +82,17 @@ def read_measurements(
     *,
     plate: str | None = None,
     where: Mapping[str, object] | None = None,
-    parameters: Sequence[Column] = (),
+    parameters: Mapping[str, str] | None = None,
 ) -> Measurements:
-    """Read the rows of `plate` that have the values in `where`, with any shape `parameters`."""
-    shape = [*PLATE_COLUMNS, *parameters]
+    """Read the rows of `plate` that have the values in `where`, with any shape `parameters`.
+
+    Those are given by name, with their units.
+    """
+    own = [
+        Column(name, unit=unit, default_unit="deg" if unit == "deg" else "", required=False)
+        for name, unit in (parameters or {}).items()
+    ]
+    shape = list({column.name: column for column in (*own, *PLATE_COLUMNS)}.values())
     table = read_table(source, [*_MEASURED, *shape, _VISCOSITY_RATIO])
     if len(table) > MAX_ROWS:
         raise InputError(f"{table.source}: {len(table):,} rows are over the limit of {MAX_ROWS:,}")
@@ -113,6 +125,7 @@ def read_measurements(
         uncertainties={name: column[chosen] for name, column in uncertainties.items()},
         viscosity_ratio=table["viscosity_ratio"][chosen] if "viscosity_ratio" in table else None,
         plate={name: table[name][chosen] for name in shaping},
+        units={name: table.units[name] for name in shaping},
         warnings=table.warnings + _unnamed_friction(table) + warnings,
     )
 

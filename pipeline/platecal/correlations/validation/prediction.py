@@ -9,7 +9,8 @@ from platecal.core.errors import InputError
 from platecal.core.notices import Notice
 from platecal.correlations.base import Correlation
 from platecal.correlations.entries.laws import Array, Interval
-from platecal.correlations.evaluation import channel_for, evaluate, sine_enlargement
+from platecal.correlations.entries.parametric import ParametricCorrelation
+from platecal.correlations.evaluation import channel_for, evaluate, for_parameters, sine_enlargement
 from platecal.correlations.validation.agreement import Prediction
 from platecal.correlations.whole_plate.correlation import Ports, WholePlateCorrelation
 
@@ -17,13 +18,15 @@ from platecal.correlations.whole_plate.correlation import Ports, WholePlateCorre
 class MeasuredPlate(NamedTuple):
     """The rows of one plate, with their Pr, unless only f was measured, and their μ/μw.
 
-    `geometry` has the keywords of `evaluate`, and any `port_diameter`.
+    `geometry` has the keywords of `evaluate`, and any `port_diameter`. `parameters` are for the
+    entries across shapes.
     """
 
     rows: Array
     pr: Array | None
     viscosity_ratio: Array
     geometry: dict[str, Any]
+    parameters: dict[str, Any]
 
 
 class PlatePrediction(NamedTuple):
@@ -43,6 +46,14 @@ class Predictor:
     angle: float | None = None
     wavelength: float | None = None
 
+    @property
+    def parameters(self) -> dict[str, str]:
+        """The unit of each shape parameter that it still needs, by name."""
+        if not isinstance(self.correlation, ParametricCorrelation):
+            return {}
+        wanted = self.correlation.coverage.shape_keys
+        return {p.name: p.unit for p in self.correlation.entry.parameters if p.name in wanted}
+
     def predict(self, re: Array, plate: MeasuredPlate) -> PlatePrediction:
         """Evaluate it for `plate` at each `re`."""
         # f does not depend on Pr, so one in range stands in, and raises no warning.
@@ -53,15 +64,24 @@ class Predictor:
         if self.wavelength is not None:
             geometry.pop("wavelength", None)
             geometry["enlargement"] = sine_enlargement(self.correlation, self.wavelength)
-        found = evaluate(self.correlation, re, pr, **geometry)
+        own = {name: v for name, v in plate.parameters.items() if name in self.parameters}
+        found = evaluate(self.correlation, re, pr, parameters=own, **geometry)
         pairs = {"Nu": (found.Nu, found.Nu_band), "f_darcy": (found.f_darcy, found.f_darcy_band)}
         warnings = found.warnings
         if not self.correlation.coverage.has_ports and self.correlation.coverage.pattern != "flat":
             if port is None:
                 warnings = [*warnings, self._cell_notice()]
             else:
-                pairs, warnings = self._whole_plate(re, pr, geometry, port)
+                pairs, warnings = _whole_plate(
+                    *for_parameters(self.correlation, own, geometry), re, pr, port
+                )
         sieder_tate = plate.viscosity_ratio**self.correlation.viscosity_exponent
+        text = "{name} does not depend on {parameter}"
+        warnings += [
+            Notice("unused-input", text, key, name=self.name, parameter=key)
+            for key in plate.parameters
+            if key not in own
+        ]
         factors: dict[str, Any] = {"Nu": sieder_tate, "f_darcy": 1.0}
         unknown = np.full((2, len(re)), np.nan)
         values = {
@@ -80,23 +100,24 @@ class Predictor:
             name=self.name,
         )
 
-    def _whole_plate(
-        self, re: Array, pr: Array, geometry: dict[str, Any], port: float
-    ) -> tuple[dict[str, Any], list[str]]:
-        given = channel_for(self.correlation, **geometry)
-        if not (given.width and given.port_distance):
-            raise InputError("--port-diameter needs --width and --port-distance too")
-        if not 0 < port < min(float(given.width), float(given.port_distance)):
-            raise InputError(
-                f"the port diameter is {port:g} m; it must be above zero, and less than the width "
-                "and the port distance"
-            )
-        own = self.correlation.described_plate(given)
-        own["depth"] = own.get("gap", own.get("depth"))
-        missing = [k for k in ("pattern", "angle", "enlargement", "depth") if not getattr(given, k)]
-        channel = replace(given, **{key: own.get(key) for key in missing})
-        whole = WholePlateCorrelation(self.correlation, Ports(port))
-        pairs = {"Nu": (whole.nusselt(re, pr, channel), whole.nusselt_band(re, pr, channel))}
-        if whole.has_friction:
-            pairs["f_darcy"] = (whole.friction(re, channel), whole.friction_band(re, channel))
-        return pairs, whole.warnings(re, pr, channel)
+
+def _whole_plate(
+    cell: Correlation, geometry: dict[str, Any], re: Array, pr: Array, port: float
+) -> tuple[dict[str, Any], list[str]]:
+    given = channel_for(cell, **geometry)
+    if not (given.width and given.port_distance):
+        raise InputError("--port-diameter needs --width and --port-distance too")
+    if not 0 < port < min(float(given.width), float(given.port_distance)):
+        raise InputError(
+            f"the port diameter is {port:g} m; it must be above zero, and less than the width "
+            "and the port distance"
+        )
+    own = cell.described_plate(given)
+    own["depth"] = own.get("gap", own.get("depth"))
+    missing = [k for k in ("pattern", "angle", "enlargement", "depth") if not getattr(given, k)]
+    channel = replace(given, **{key: own.get(key) for key in missing})
+    whole = WholePlateCorrelation(cell, Ports(port))
+    pairs = {"Nu": (whole.nusselt(re, pr, channel), whole.nusselt_band(re, pr, channel))}
+    if whole.has_friction:
+        pairs["f_darcy"] = (whole.friction(re, channel), whole.friction_band(re, channel))
+    return pairs, whole.warnings(re, pr, channel)

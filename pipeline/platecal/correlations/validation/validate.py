@@ -16,6 +16,7 @@ from platecal.correlations.evaluation import check_positive
 from platecal.correlations.validation.agreement import Agreement, Prediction, agreement
 from platecal.correlations.validation.figure import ValidationPlot
 from platecal.correlations.validation.measurements import (
+    PLATE_COLUMNS,
     QUANTITIES,
     Measurements,
     read_measurements,
@@ -143,6 +144,7 @@ def validate(
     pr: float | None = None,
     plate: str | None = None,
     where: Mapping[str, object] | None = None,
+    parameters: Mapping[str, Any] | None = None,
     **geometry: Any,
 ) -> Validation:
     """Set measured Nu and f, with their uncertainties, beside one or more correlations.
@@ -160,6 +162,8 @@ def validate(
         Which plate, in a table of several.
     where
         Take only the rows with these values, such as ``{"side": "cold"}``.
+    parameters
+        The shape, for an entry that has parameters, where the table has no columns for them.
     **geometry
         What `evaluate` takes of the plate, in SI, where the table has no column for it. With a
         `width`, a `port_distance` and a `port_diameter`, a simulated cell is compared as that
@@ -183,8 +187,11 @@ def validate(
     (3, 0.05)
     """
     predictors = _predictors(correlations)
-    measured = read_measurements(table, plate=plate, where=where)
-    plates = _plates(measured, _prandtl(measured, pr), geometry)
+    units = {name: unit for each in predictors for name, unit in each.parameters.items()}
+    if unknown := [name for name in parameters or () if name not in units]:
+        raise InputError(f"none of these correlations lacks a parameter {quoted(unknown[0])}")
+    measured = read_measurements(table, plate=plate, where=where, parameters=units)
+    plates = _plates(measured, _prandtl(measured, pr), geometry, dict(parameters or {}))
     uncertainties = _uncertainties(measured, plates)
     warnings, predicted, found = list(measured.warnings), {}, {}
     for predictor in predictors:
@@ -237,12 +244,15 @@ def _prandtl(measured: Measurements, pr: float | None) -> Array | None:
 
 
 def _plates(
-    measured: Measurements, prandtl: Array | None, geometry: dict[str, Any]
+    measured: Measurements,
+    prandtl: Array | None,
+    geometry: dict[str, Any],
+    parameters: dict[str, Any],
 ) -> list[MeasuredPlate]:
     """The rows, grouped by the plate that they were measured on."""
     common = {key: value for key, value in geometry.items() if value is not None}
-    if twice := [key for key in common if key in measured.plate]:
-        flag = "--" + twice[0].replace("_", "-")
+    if twice := [key for key in (*common, *parameters) if key in measured.plate]:
+        flag = "--" + twice[0].replace("_", "-") if twice[0] in common else "that --param"
         raise InputError(f"{measured.source} has a column {twice[0]}; leave out {flag}", twice[0])
     shapes = np.column_stack([np.zeros(len(measured.re)), *measured.plate.values()])
     distinct, labels = np.unique(shapes, axis=0, return_inverse=True)
@@ -253,12 +263,15 @@ def _plates(
     ratio, plates = measured.viscosity_ratio, []
     for label, shape in enumerate(distinct):
         rows = labels.ravel() == label
+        columns = dict(zip(measured.plate, shape[1:].tolist(), strict=True))
+        keys = {each.name: columns.pop(each.name) for each in PLATE_COLUMNS if each.name in columns}
         plates.append(
             MeasuredPlate(
                 rows=rows,
                 pr=None if prandtl is None else prandtl[rows],
                 viscosity_ratio=np.ones(rows.sum()) if ratio is None else ratio[rows],
-                geometry=common | dict(zip(measured.plate, shape[1:].tolist(), strict=True)),
+                geometry=common | keys,
+                parameters=parameters | columns,
             )
         )
     return plates
