@@ -4,11 +4,13 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
+from functools import lru_cache
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 from platecal.inputs.limits import LONGEST_NAME
 
 
+@lru_cache(maxsize=4096)
 def comparison_key(text: str) -> str:
     """Return the letters and digits of a text, in lower case."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())

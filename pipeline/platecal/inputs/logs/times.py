@@ -13,7 +13,7 @@ from platecal.inputs.units.quantities import convert
 
 Floats = NDArray[np.float64]
 
-_DAY = 86400.0
+DAY = 86400.0
 _HEADING = re.compile(
     r"(?i)\W*(?:(?:elapsed|relative|rel|run|test|scan|sample|log|date|epoch|unix)[\W_]*)?"
     r"(?:time[\W_]*stamp|time|elapsed|epoch|zeit|temps|tiempo|t(?![^\W_])|(?=sec|min|hour))"
@@ -21,7 +21,7 @@ _HEADING = re.compile(
 )
 _CLOCK = re.compile(r"(?i)(?<![\d:+])(\d{1,3}):(\d\d)(?::(\d\d))?(?:[.,:](\d+))?\s*([ap]\.?m)?")
 _SECONDS_IN = {"ms": 1e-3, "msec": 1e-3, "secs": 1.0, "seconds": 1.0, "mins": 60.0, "minutes": 60.0}
-_SECONDS_IN |= {"hrs": 3600.0, "hours": 3600.0, "days": _DAY}
+_SECONDS_IN |= {"hrs": 3600.0, "hours": 3600.0, "days": DAY}
 
 
 @dataclass(frozen=True)
@@ -74,6 +74,12 @@ def as_numbers(cells: Sequence[str | float]) -> Floats:
     return np.where(np.isfinite(values), values, np.nan)
 
 
+def seconds_of_day(text: str) -> float:
+    """Read a clock time such as `14:30` or `2:30:05 PM`, giving NaN if the text holds none."""
+    clock = _CLOCK.search(text)
+    return _clock_seconds(clock, by_minutes=False) if clock else np.nan
+
+
 def _clock_times(heading: str, cells: Sequence[str | float]) -> TimeColumn | None:
     probe = cells[:: max(len(cells) // 20, 1)]
     if sum(isinstance(c, str) and bool(_CLOCK.search(c)) for c in probe) <= len(probe) / 2:
@@ -89,7 +95,7 @@ def _clock_times(heading: str, cells: Sequence[str | float]) -> TimeColumn | Non
     )
     seconds = np.array([_clock_seconds(c, by_minutes) if c else np.nan for c in clocks])
     known = np.isfinite(seconds)
-    seconds[known] = np.unwrap(seconds[known], period=_DAY)
+    seconds[known] = np.unwrap(seconds[known], period=DAY)
     return _column(heading, seconds, in_seconds=True)
 
 
@@ -136,7 +142,7 @@ def _seconds_by_size(values: Floats) -> float | None:
     """Unix time in s or ms, and a spreadsheet's count of days, are known by their size."""
     least, extent = np.nanmin(values), np.nanmax(values) - np.nanmin(values)
     if 30_000 < least < 70_000 and extent < 30:
-        return _DAY
+        return DAY
     return 1e-3 if least > 5e11 else 1.0 if least > 5e8 else None
 
 

@@ -11,6 +11,7 @@ from platecal.inputs.units.symbols import parse_unit
 
 _BRACKETED = re.compile(r"([^\[({]+)[\[({](.*)[\])}]", re.DOTALL)
 _NUMBER = re.compile(r"([-+.,]?\d[-+\d.,eE]*)?")
+_NUMBERS = re.compile(r"(?=.{9})[-+\d.,;:|/\sTZeE]*\d[-+.,;:|/\sZ]*")
 _PLUS_MINUS = re.compile(r"(?:±|\+/?-)(?!\s*\d)")
 _NO_UNIT = {"", "dimensionless", "unitless", "none"}
 LONGEST_HEADING = 100
@@ -85,6 +86,9 @@ def match_heading(heading: object, columns: Sequence[Column]) -> tuple[Column, s
     'm3/h'
     """
     if not isinstance(heading, str) or len(heading) > LONGEST_HEADING or _NUMBER.fullmatch(heading):
+        return None
+    # A date, or a row of numbers that is split at the wrong delimiter.
+    if _NUMBERS.fullmatch(heading):
         return None
     # `Nu ±` is the uncertainty of a column, and not the column.
     if _PLUS_MINUS.search(heading):

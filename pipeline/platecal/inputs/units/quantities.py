@@ -21,6 +21,7 @@ _Value = TypeVar("_Value")
 _LONGEST_QUANTITY = 100
 _QUANTITY = re.compile(r"([+-]?[.,]?\d(?:[\d.,']| (?=\d{3}))*(?:[eE][+-]?\d+)?)\s*(.*)", re.DOTALL)
 _FRACTION = re.compile(r"(?:(\d+)[ -])?(\d+)/([1-9]\d*)\s*(\D.*)")
+_TIME_POWER = re.compile(r"s(?:ec)?(?:\s*(?:\^|\*\*)\s*[({]?(?:n|(\d*[.,]?\d+))[)}]?|[nⁿ]\b)")
 _USUAL_UNITS = {
     "m": "mm, m or in",
     "m2": "m2 or ft2",
@@ -35,6 +36,7 @@ _USUAL_UNITS = {
     "kg/m3": "kg/m3 or lb/ft3",
     "J/(kg K)": "J/(kg K) or kJ/(kg K)",
     "Pa s": "mPa s, Pa s or cP",
+    "Pa s^n": "Pa s^n or mPa s^n",
     "m2/s": "cSt, mm2/s or m2/s",
     "W/(m2 K)": "W/(m2 K) or Btu/(h ft2 degF)",
     "J/kg": "kJ/kg or Btu/lb",
@@ -63,10 +65,12 @@ def to_si(text: str, unit: str) -> float:
     >>> round(to_si("2 ML/d", "m3/h"), 1)
     83.3
     """
-    value, spelling = _split(text)
+    (value, spelling), usual = _split(text), _usual(unit)
+    if unit == "Pa s^n":
+        spelling, unit = _TIME_POWER.sub("s", spelling), "Pa s"
     target = parse_unit(unit)
     if not spelling and any(target.dimension):
-        raise InputError(f"{quoted(text)} needs a unit, such as {_usual(unit)}")
+        raise InputError(f"{quoted(text)} needs a unit, such as {usual}")
     converted = convert(value, spelling, unit)
     if not math.isfinite(converted):
         raise InputError(f"{quoted(text)} is not a finite number")
@@ -75,6 +79,12 @@ def to_si(text: str, unit: str) -> float:
             raise InputError(f"{quoted(text)} is a difference; use {_usual('K')}")
         _check_temperature(convert(value, spelling, "K"), text)
     return converted
+
+
+def time_exponent(text: str) -> float | None:
+    """The n of a consistency such as `3.65 Pa s^0.42`, or None if it states no number."""
+    power = _TIME_POWER.search(tidy(text))
+    return float(power[1].replace(",", ".")) if power and power[1] else None
 
 
 def has_unit(text: object, unit: str) -> bool:
@@ -148,6 +158,7 @@ VolumeFlow = Annotated[float, _reader("m3/s")]
 Density = Annotated[float, _reader("kg/m3")]
 HeatCapacity = Annotated[float, _reader("J/(kg K)")]
 Viscosity = Annotated[float, _reader("Pa s")]
+Consistency = Annotated[float, _reader("Pa s^n")]
 KinematicViscosity = Annotated[float, _reader("m2/s")]
 HeatTransferCoefficient = Annotated[float, _reader("W/(m2 K)")]
 SpecificEnthalpy = Annotated[float, _reader("J/kg")]

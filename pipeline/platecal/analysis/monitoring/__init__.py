@@ -1,0 +1,1 @@
+"""Fouling against the date, from a plant's log."""
