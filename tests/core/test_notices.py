@@ -42,7 +42,8 @@ def test_a_limit_is_named_by_its_key(capsys):
 @pytest.mark.parametrize("path", DUTIES, ids=lambda path: path.stem)
 def test_every_warning_of_the_examples_has_a_code(path):
     duty = platecal.load_duty(path)
-    is_sized = getattr(duty.exchanger, duty.exchanger.size_key) is not None
+    is_frame = not isinstance(duty, platecal.Duty)
+    is_sized = is_frame or getattr(duty.exchanger, duty.exchanger.size_key) is not None
     rating = (platecal.rate if is_sized else platecal.size)(duty)
     assert [each for each in rating.notices if each.code == "note"] == []
 

@@ -10,7 +10,7 @@ from platecal import Plate, datasheet_html, example_duty, rate
 from platecal.correlations.building import build_entry
 from platecal.correlations.entries.schema import save_entry
 from platecal.report.datasheet import datasheet, pressure_parts
-from platecal.report.datasheet_plate import plate_figure
+from platecal.report.datasheet_parts.plate import plate_figure
 
 # The demo's hot side, on a plate that is stated here in full.
 DENSITY, VISCOSITY = 992.2, 0.653e-3

@@ -1,7 +1,7 @@
 import pytest
 
 from platecal import datasheet_html, example_duty, rate
-from platecal.report.datasheet_two_phase import heat_curve_figure
+from platecal.report.datasheet_parts.two_phase import heat_curve_figure
 
 
 def test_the_page_gives_the_steam_flow_and_says_that_the_cfd_is_single_phase():

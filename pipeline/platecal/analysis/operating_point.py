@@ -14,7 +14,7 @@ from platecal.core.notices import Notice, without
 from platecal.core.quantities import celsius, kilopascals, mass_flow, watts
 from platecal.exchangers.duty.duty import Duty
 from platecal.exchangers.duty.overrides import cases_of
-from platecal.exchangers.duty.stream import SIDES, SideName, Stream
+from platecal.exchangers.duty.stream import OTHER_SIDE, SIDES, SideName, Stream
 from platecal.exchangers.reporting import INVALID_CODES
 from platecal.exchangers.results import Rating, updated
 from platecal.exchangers.search import Assessment
@@ -32,10 +32,6 @@ _TYPICAL_U, _TYPICAL_CP = 2000.0, 3000.0
 # In K: the first guess of the saturation temperature's distance from the other inlet, its limits,
 # and how near it may come to the stream's own inlet.
 _FIRST_DIFFERENCE, _DIFFERENCES, _OFF_THE_LINE = 10.0, (0.05, 200.0), 0.2
-
-
-def _other(side: SideName) -> SideName:
-    return "cold" if side == "hot" else "hot"
 
 
 def _is_regulated(duty: Duty, side: SideName) -> bool:
@@ -140,7 +136,8 @@ def _refuse_target(duty: Duty) -> None:
     try:
         evaluate(duty, ())
     except InputError as error:
-        if not (error.key or "").endswith(".flow") or getattr(duty, error.key[:-5]).target_key:
+        side, _, last = (error.key or "").partition(".")
+        if last != "flow" or getattr(duty, side).target_key:
             raise
 
 
@@ -163,7 +160,7 @@ def _no_flow(key: str, outcome: Outcome, helps: bool) -> InputError:
 def _at_saturation_found(duty: Duty, side: SideName) -> Rating[float]:
     """Find the condensing or the evaporating temperature at which the margin is 1."""
     stream, key = getattr(duty, side), f"{side}.saturation_temperature"
-    sign, facing = (1 if side == "hot" else -1), getattr(duty, _other(side))
+    sign, facing = (1 if side == "hot" else -1), getattr(duty, OTHER_SIDE[side])
     least, most = _DIFFERENCES
     if stream.quality is None:
         most = sign * (stream.inlet - facing.inlet) - _OFF_THE_LINE
@@ -186,7 +183,7 @@ def _at_saturation_found(duty: Duty, side: SideName) -> Rating[float]:
     else:
         cause = (
             f"at {reached} the margin is {rating.margin or 0:.2f}; add area, raise "
-            f"{_other(side)}.flow or ease the target"
+            f"{OTHER_SIDE[side]}.flow or ease the target"
         )
     beyond = f". Beyond that, {outcome.fault}" if outcome.fault else ""
     raise InputError(f"no {process} temperature meets the target: {cause}{beyond}", key)
@@ -236,9 +233,7 @@ def _with_part_load(rating: Rating[float]) -> Rating[float]:
     change = replace(change, part_load_pressure=pressure, part_load_saturation=saturation)
     behind = ATMOSPHERE if behind is None else behind
     values: dict[str, Any] = {"pressure": kilopascals(pressure), "at": celsius(saturation)}
-    text = (
-        "to hold the target, the valve lowers the steam to {pressure}, where it condenses at {at}"
-    )
+    text = "to hold the target, the valve lowers the steam to {pressure}, which condenses at {at}"
     code, key = "controlled", "hot.flow"
     if pressure - drop <= behind:
         code, key = "trap-stalls", "hot.back_pressure"

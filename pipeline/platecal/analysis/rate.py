@@ -1,35 +1,48 @@
 """Rate an exchanger: one case, or arrays of cases."""
 
 from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, overload
 
 from numpy.typing import ArrayLike
 
 from platecal.analysis.evaluation import evaluate as evaluate
+from platecal.analysis.frame import rate_frame
 from platecal.analysis.operating_point import operating_point
 from platecal.core.errors import InputError
-from platecal.exchangers.duty.duty import Duty, DutyLike, as_duty
+from platecal.exchangers.duty.duty import Duty, DutyLike, as_duty, loaded
 from platecal.exchangers.duty.overrides import changed, with_arrays
 from platecal.exchangers.duty.plate_pack import CorrelationLike
 from platecal.exchangers.duty.stream import TWO_PHASE_NAMES
+from platecal.exchangers.frame.keys import Frame
+from platecal.exchangers.frame.results import FrameRating
 from platecal.exchangers.results import Array, Rating
 from platecal.exchangers.two_phase.onset import can_saturate
 
 
-def rate(duty: DutyLike, *, correlation: CorrelationLike | None = None) -> Rating[float]:
+@overload
+def rate(duty: Duty, *, correlation: CorrelationLike | None = None) -> Rating[float]: ...
+@overload
+def rate(duty: Frame, *, correlation: CorrelationLike | None = None) -> FrameRating: ...
+@overload
+def rate(duty: str | Path, *, correlation: CorrelationLike | None = None) -> Any: ...
+def rate(
+    duty: DutyLike | Frame, *, correlation: CorrelationLike | None = None
+) -> Rating[float] | FrameRating:
     """Compute the heat duty, outlet temperatures and pressure drops of an exchanger.
 
     A flow, or a refrigerant's pressure, that is left out beside a target is found.
 
     Parameters
     ----------
-    duty : Duty or path
-        The exchanger and its two streams.
+    duty : Duty, Frame or path
+        The exchanger and its two streams, or several `sections`.
     correlation : str, path or Correlation, optional
         In place of the duty's: a published name, a library entry or an entry's path.
 
     Returns
     -------
-    Rating
+    Rating or FrameRating
         In SI, with temperatures in K. A missed target is a result, with a warning.
 
     Raises
@@ -46,6 +59,8 @@ def rate(duty: DutyLike, *, correlation: CorrelationLike | None = None) -> Ratin
     >>> round(rating.duty / 1e6, 1), rating.meets_duty
     (2.5, False)
     """
+    if isinstance(duty := loaded(duty), Frame):
+        return rate_frame(frame_with(duty, correlation))
     return operating_point(with_correlation(duty, correlation), ())
 
 
@@ -82,6 +97,11 @@ def rate_many(
     [False, False, True]
     """
     return operating_point(*with_arrays(with_correlation(duty, correlation), values))
+
+
+def frame_with(frame: Frame, correlation: CorrelationLike | None) -> Frame:
+    """Put `correlation` in place of every pack's own, if one is given."""
+    return frame if correlation is None else frame.changed({"correlation": correlation})
 
 
 def with_correlation(duty: DutyLike, correlation: CorrelationLike | None) -> Duty:

@@ -2,18 +2,23 @@
 
 from dataclasses import fields
 from functools import partial
+from pathlib import Path
+from typing import Any, overload
 
 from platecal.analysis.evaluation import require_pressures
-from platecal.analysis.rate import rate, with_correlation
+from platecal.analysis.frame import size_frame
+from platecal.analysis.rate import frame_with, rate, with_correlation
 from platecal.analysis.unknown import solve_for
 from platecal.core.errors import InputError
 from platecal.core.notices import Notice
 from platecal.core.quantities import celsius
 from platecal.exchangers import search
-from platecal.exchangers.duty.duty import Duty, DutyLike
+from platecal.exchangers.duty.duty import Duty, DutyLike, loaded
 from platecal.exchangers.duty.plate_pack import CorrelationLike
 from platecal.exchangers.duty.plausibility import explaining_slips
 from platecal.exchangers.duty.stream import SIDES
+from platecal.exchangers.frame.keys import Frame
+from platecal.exchangers.frame.results import FrameRating
 from platecal.exchangers.reporting import INVALID_CODES
 from platecal.exchangers.results import Rating, Sizing
 from platecal.exchangers.search import CandidateSolver, Selection
@@ -31,21 +36,29 @@ from platecal.exchangers.two_phase.onset import (
 _TOLERANCE, _TWO_PHASE_TOLERANCE = 1e-7, 1e-4
 
 
-def size(duty: DutyLike, *, correlation: CorrelationLike | None = None) -> Sizing:
+@overload
+def size(duty: Duty, *, correlation: CorrelationLike | None = None) -> Sizing: ...
+@overload
+def size(duty: Frame, *, correlation: CorrelationLike | None = None) -> FrameRating: ...
+@overload
+def size(duty: str | Path, *, correlation: CorrelationLike | None = None) -> Any: ...
+def size(
+    duty: DutyLike | Frame, *, correlation: CorrelationLike | None = None
+) -> Sizing | FrameRating:
     """Find the smallest exchanger that meets the duty's target and pressure limits.
 
     For a plate pack that is the fewest plates; for a tube bank or a given U, the least area.
 
     Parameters
     ----------
-    duty : Duty or path
+    duty : Duty, Frame or path
         With a target: an outlet state, or `required_duty`. Its `sizing` bounds the search.
     correlation : str, path or Correlation, optional
         In place of the duty's: a published name, a library entry or an entry's path.
 
     Returns
     -------
-    Sizing
+    Sizing or FrameRating
         The rating of that exchanger, in SI, with the constraint that set its size.
 
     Raises
@@ -60,6 +73,8 @@ def size(duty: DutyLike, *, correlation: CorrelationLike | None = None) -> Sizin
     >>> sized.meets_duty, sized.binding_constraint
     (True, 'duty')
     """
+    if isinstance(duty := loaded(duty), Frame):
+        return size_frame(frame_with(duty, correlation), size)
     duty = with_correlation(duty, correlation)
     require_pressures(duty)
     with explaining_slips(duty):

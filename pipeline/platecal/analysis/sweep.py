@@ -1,7 +1,8 @@
 """A duty rated or sized over a grid of inputs, as a table."""
 
 import math
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import TYPE_CHECKING, Any
@@ -9,21 +10,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from platecal.analysis import sizing
-from platecal.analysis.rate import evaluate, with_correlation
+from platecal.analysis.operating_point import MAX_SOLVED_CASES, operating_point, unknown_of
+from platecal.analysis.rate import frame_with, rate, with_correlation
 from platecal.core.errors import InputError
 from platecal.core.notices import Notice, as_notice, prefixed
 from platecal.display import data_frame, html_table
-from platecal.exchangers.duty.duty import Duty, DutyLike
+from platecal.exchangers.duty.duty import Duty, DutyLike, loaded
 from platecal.exchangers.duty.overrides import (
     ARRAY_KEYS,
     changed,
     check_independent,
-    full_key,
     takes_arrays,
     with_arrays,
 )
 from platecal.exchangers.duty.plate_pack import CorrelationLike, Passes, as_plate_pack
 from platecal.exchangers.duty.stream import SIDES
+from platecal.exchangers.frame.keys import Frame
+from platecal.exchangers.frame.results import FrameRating
 from platecal.exchangers.notebook import plot_grid
 from platecal.exchangers.plate_pack.geometry import check_passes
 from platecal.exchangers.results import Array, Rating, Sizing, plain
@@ -35,7 +38,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from pandas import DataFrame
 
-MAX_CASES, MAX_SIZED_CASES = 100_000, 2000
+MAX_CASES, MAX_SIZED_CASES, MAX_FRAME_CASES = 100_000, 2000, 500
 # Other inputs that are numbers, and take one rating per value.
 UNITS = ARRAY_KEYS | {
     **dict.fromkeys(("hot.pressure", "cold.pressure"), "Pa"),
@@ -46,10 +49,14 @@ UNITS = ARRAY_KEYS | {
     **dict.fromkeys(("hot.max_pressure_drop", "cold.max_pressure_drop"), "Pa"),
     "exchanger.second_angle": "deg",
     "required_duty": "W",
+    **{f"{side}.saturation_temperature": "K" for side in SIDES},
+    "hot.back_pressure": "Pa",
     **{f"{side}.{key}": "delta_K" for side in SIDES for key in ("superheat", "subcooling")},
 }
 _FRACTIONS = [f"{side}.{key}" for side in SIDES for key in ("quality", "outlet_quality")]
+_FRACTIONS.append("efficiency")
 UNITS |= dict.fromkeys(_FRACTIONS, "")
+_FOUND_UNITS = {"flow": "_kg_s", "saturation_temperature": "_K", "pressure": "_Pa"}
 _OVERALL = {"area": "_m2", "U_clean": "_W_m2K", "U_fouled": "_W_m2K", "duty": "_W"}
 _OVERALL |= dict.fromkeys(("effectiveness", "ntu", "margin", "meets_duty"), "")
 _OVERALL |= dict.fromkeys(("meets_pressure_limits", "single_phase", "valid"), "")
@@ -133,40 +140,97 @@ class Sweep:
         return html_table(self.rows, caption=self.name or "Sweep", warnings=self.warnings)
 
 
+def _as_in_duty(key: str) -> str:
+    """A frame's full key, as that of the same input in a duty of one exchanger."""
+    return re.sub(r"^sections\.[^.]+\.", "", re.sub(r"^streams\.[^.]+\.", "hot.", key))
+
+
+def input_unit(key: str) -> str | None:
+    """The SI unit of a full key: "" for a pure number, and None for what is no number."""
+    return UNITS.get(_as_in_duty(key))
+
+
+def is_count(key: str) -> bool:
+    """Whether a full key takes whole numbers."""
+    return input_unit(key) == "" and _as_in_duty(key) not in _FRACTIONS
+
+
 def input_column(key: str) -> str:
     """The heading of a varied key's column, such as `angle [deg]`."""
-    unit = UNITS.get(key, "").removeprefix("delta_")
+    unit = (input_unit(key) or "").removeprefix("delta_")
+    key = re.sub(r"^(streams|sections)\.([^.]+\.)(exchanger\.)?(plate\.)?", r"\2", key)
     return key.removeprefix("exchanger.").removeprefix("plate.") + (f" [{unit}]" if unit else "")
 
 
-def in_si(duty: Duty, key: str, values: Sequence[Any]) -> tuple[str, list[Any]]:
+def _number(text: str, unit: str) -> float:
+    is_percentage = not unit and text.rstrip().endswith("%")
+    return to_si(text.rstrip()[:-1], "") / 100 if is_percentage else to_si(text, unit)
+
+
+def in_si(duty: Duty | Frame, key: str, values: Sequence[Any]) -> tuple[str, list[Any]]:
     """The full key and its values, which may be text with units."""
-    key = full_key(duty, key)
+    key = duty.full_key(key)
     if isinstance(values, str) or not len(values):
         raise InputError(f"{key} needs a list of values")
     if key.endswith(".flow") and has_unit(values[0], "m3/s"):
         key = key.removesuffix("flow") + "volume_flow"
     if key.endswith(".fluid.viscosity") and has_unit(values[0], "m2/s"):
-        fluid = getattr(duty, key.split(".")[0]).fluid
+        first, name, *_ = key.split(".")
+        fluid = (duty.streams[name] if isinstance(duty, Frame) else getattr(duty, first)).fluid
         if not isinstance(fluid, ConstantFluid) or fluid.density is None:
             raise InputError(f"{key}: a kinematic viscosity is varied at a constant density only")
         return key, [to_si(str(value), "m2/s") * fluid.density for value in values]
     is_named = key.endswith("fouling") and any(str(value)[:1].isalpha() for value in values)
-    if key not in UNITS or is_named:
+    if (unit := input_unit(key)) is None or is_named:
         return key, list(values)
     try:
-        numbers = [to_si(v, UNITS[key]) if isinstance(v, str) else float(v) for v in values]
+        numbers = [_number(v, unit) if isinstance(v, str) else float(v) for v in values]
     except InputError as error:
         raise error.within(key, key) from None
-    if UNITS[key] or key in _FRACTIONS:
+    if not is_count(key):
         return key, numbers
     if not all(number.is_integer() for number in numbers):
         raise InputError(f"{key} takes whole numbers")
     return key, [int(number) for number in numbers]
 
 
+def _found_columns(rating: Rating[Any], prefix: str = "") -> dict[str, Any]:
+    """What was solved for, such as `hot_flow_kg_s`."""
+    return {
+        prefix + key.replace(".", "_") + _FOUND_UNITS[key.partition(".")[2]]: value
+        for key, value in (rating.found or {}).items()
+    }
+
+
+def _frame_row(rating: FrameRating) -> dict[str, Any]:
+    held = rating.pasteurisation
+    columns: dict[str, Any] = {}
+    for name, pack in rating.sections.items():
+        columns |= _found_columns(pack, f"{name}_")
+        columns |= {f"{name}_{key}": getattr(pack, key) for key in ("plates", "margin")}
+        columns[f"{name}_duty_W"] = pack.duty
+        for side, key in product(SIDES, ("outlet", "dp")):
+            columns[f"{name}_{side}_{key}{_PER_STREAM[key]}"] = getattr(getattr(pack, side), key)
+    whole = {
+        "plates": rating.plates,
+        "area_m2": rating.area,
+        "regeneration_efficiency": rating.regeneration_efficiency,
+        "duty_W": sum(pack.duty for pack in rating.sections.values()),
+        "heating_duty_W": rating.heating_duty,
+        "cooling_duty_W": rating.cooling_duty,
+        "product_hottest_K": max(each.outlet for each in rating.path),
+        "product_outlet_K": rating.path[-1].outlet,
+        "pasteurised_overpressure_Pa": rating.pasteurised_overpressure,
+        "reaches_hold": held and held.reaches_hold,
+        **{key: getattr(rating, key) for key in ("meets_duty", "meets_pressure_limits", "valid")},
+    }
+    known = {key: value for key, value in (whole | columns).items() if value is not None}
+    return known | {"status": "rated"}
+
+
 def _rows(rating: Rating[Any]) -> list[dict[str, Any]]:
-    columns = {name + unit: getattr(rating, name) for name, unit in _OVERALL.items()}
+    columns = _found_columns(rating)
+    columns |= {name + unit: getattr(rating, name) for name, unit in _OVERALL.items()}
     if rating.duty_band is not None:
         columns["duty_low_W"], columns["duty_high_W"] = rating.duty_band
     for side, stream in (("hot", rating.hot), ("cold", rating.cold)):
@@ -179,6 +243,8 @@ def _rows(rating: Rating[Any]) -> list[dict[str, Any]]:
             columns[f"{side}_outlet_quality"] = stream.outlet_quality
             columns[f"{side}_superheat_delta_K"] = change.superheat
             columns[f"{side}_subcooling_delta_K"] = change.subcooling
+            columns[f"{side}_charge_kg"] = stream.charge
+            columns[f"{side}_part_load_pressure_Pa"] = change.part_load_pressure
     if rating.pinch is not None:
         columns["pinch_delta_K"] = rating.pinch.difference
     if rating.pasteurisation is not None:
@@ -202,10 +268,15 @@ def _rate_rows(
     duty: Duty, arrays: dict[str, Array], count: int, warnings: list[str]
 ) -> list[dict[str, Any]]:
     """A batch that is refused is halved, until the cases at fault stand alone."""
-    # Two-phase cases are solved one by one in any event, and a refusal would waste the others.
-    if count <= (1 if _is_two_phase(duty) else _BATCH):
+    # Some cases are solved one by one in any event, and a refusal would waste the others.
+    one_by_one = _is_two_phase(duty) or unknown_of(duty) is not None
+    if count <= (1 if one_by_one else _BATCH):
         try:
-            rating = evaluate(with_arrays(duty, arrays)[0], (count,), strict=False)
+            if one_by_one:
+                case = changed(duty, {key: values.item() for key, values in arrays.items()})
+                rating = operating_point(case, (), strict=False)
+            else:
+                rating = operating_point(with_arrays(duty, arrays)[0], (count,), strict=False)
             warnings += rating.warnings
             return _rows(rating)
         except InputError as error:
@@ -306,20 +377,33 @@ def _size_cases(duty: Duty, inputs: dict[str, list[Any]], rows: list[dict[str, A
             searched |= {key for key in inputs if key.startswith("exchanger.plate.")}
     for key in sorted(searched & inputs.keys()):
         raise InputError(f"sizing chooses {key}, so it cannot also be varied")
+    return _each_case(duty, inputs, rows, sizing.size)
+
+
+def _each_case(
+    duty: Duty | Frame,
+    inputs: dict[str, list[Any]],
+    rows: list[dict[str, Any]],
+    solve: Callable[[Any], Any],
+) -> list[str]:
+    """Size a duty, or `solve` a frame, case by case."""
     warnings = []
     for row, case in zip(rows, product(*inputs.values()), strict=True):
         try:
-            found = sizing.size(changed(duty, dict(zip(inputs, case, strict=True))))
+            found = solve(duty.changed(dict(zip(inputs, case, strict=True))))
         except InputError as error:
             row |= _refused(error)
+            continue
+        if isinstance(found, FrameRating):
+            row |= _frame_row(found)
         else:
             row |= _size_columns(found) | _rows(found)[0]
-            warnings += found.warnings
+        warnings += found.warnings
     return warnings
 
 
 def sweep(
-    duty: DutyLike,
+    duty: DutyLike | Frame,
     values: Mapping[str, Sequence[Any]],
     *,
     correlation: CorrelationLike | None = None,
@@ -329,14 +413,14 @@ def sweep(
 
     Parameters
     ----------
-    duty : Duty or path
+    duty : Duty, Frame or path
     values : mapping
         From a key, such as "hot.flow" or "material", to its values: numbers in SI, or text.
     correlation : str, path or Correlation, optional
         In place of the duty's: a published name, a library entry or an entry's path.
     size : bool, default False
         Whether to size each case. That takes up to 2,000 cases, and rating up to 100,000;
-        where a stream changes phase, 500 and 5,000.
+        where a stream changes phase, 500 and 5,000. A frame takes 500.
 
     Returns
     -------
@@ -356,7 +440,12 @@ def sweep(
     >>> soft > hard
     True
     """
-    duty = with_correlation(duty, correlation)
+    duty = loaded(duty)
+    duty = (
+        frame_with(duty, correlation)
+        if isinstance(duty, Frame)
+        else with_correlation(duty, correlation)
+    )
     inputs = dict(in_si(duty, key, each) for key, each in values.items())
     if not inputs or len(inputs) < len(values):
         raise InputError("name each input to vary once")
@@ -366,7 +455,11 @@ def sweep(
         if is_kinematic and key.replace("viscosity", "density") in inputs:
             raise InputError(f"{key}: a kinematic viscosity is varied at a constant density only")
     most, kind = (MAX_SIZED_CASES, "a sized sweep") if size else (MAX_CASES, "a sweep")
-    if _is_two_phase(duty):
+    if isinstance(duty, Frame):
+        most, kind = MAX_FRAME_CASES, "a sweep of sections"
+    elif not size and (unknown := unknown_of(duty)):
+        most, kind = MAX_SOLVED_CASES, f"a sweep that finds {unknown}"
+    elif _is_two_phase(duty):
         most, kind = MAX_TWO_PHASE_CASES // (10 if size else 1), f"{kind} with a change of phase"
     if (cases := math.prod(map(len, inputs.values()))) > most:
         raise InputError(f"that is {cases:,} cases; {kind} takes up to {most:,}")
@@ -374,7 +467,10 @@ def sweep(
         dict(zip(map(input_column, inputs), case, strict=True))
         for case in product(*inputs.values())
     ]
-    warnings = (_size_cases if size else _rate_cases)(duty, inputs, rows)
+    if isinstance(duty, Frame):
+        warnings = _each_case(duty, inputs, rows, sizing.size if size else rate)
+    else:
+        warnings = (_size_cases if size else _rate_cases)(duty, inputs, rows)
     refused = [row["status"] for row in rows if row["status"] != "rated"]
     if len(refused) == len(rows):
         raise InputError("every case was " + refused[0])

@@ -23,12 +23,12 @@ def compare_duty(
 ) -> None:
     """Print a duty's rating with each subject: a correlation's name or path, or a plate file."""
     from platecal.analysis import compare
-    from platecal.exchangers.duty.duty import load_duty
+    from platecal.exchangers.duty.duty import as_duty
     from platecal.report.datasheet import comparison
     from platecal.report.datasheet_cells import as_text, in_units
 
     check_output(html, (".html", ".htm"), force)
-    inputs = load_duty(duty)
+    inputs = as_duty(duty)
     with naming(duty):
         ratings = compare.compare_duty(inputs, subjects)
     warnings = side_by_side(

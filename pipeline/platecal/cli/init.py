@@ -23,6 +23,10 @@ class Kind(StrEnum):
     steam_heater = "steam-heater"
     condenser = "condenser"
     evaporator = "evaporator"
+    datasheet = "datasheet"
+    find_flow = "find-flow"
+    crossflow = "crossflow"
+    pasteuriser = "pasteuriser"
 
 
 _NEXT_STEP = {

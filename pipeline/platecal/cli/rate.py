@@ -14,6 +14,8 @@ from platecal.core.errors import InputError
 if TYPE_CHECKING:
     from platecal.core.quantities import Units
     from platecal.exchangers.duty.duty import Duty
+    from platecal.exchangers.frame.keys import Frame
+    from platecal.exchangers.frame.results import FrameRating
     from platecal.exchangers.results import Rating
 
 
@@ -59,10 +61,17 @@ def command(
     from platecal.analysis.rate import rate
 
     check_output(html, (".html", ".htm"), force)
-    inputs = read_duty(duty, changes)
+    inputs = read_duty_or_frame(duty, changes)
     with naming(duty):
         rating = rate(inputs, correlation=correlation)
-    show_rating(rating, units=units.value, html=html, force=force, as_json=as_json)
+    origin = duty, stated_options(changes, correlation=correlation)
+    show_rating(rating, units=units.value, html=html, force=force, as_json=as_json, origin=origin)
+
+
+def stated_options(changes: list[str] | None, **flags: Any) -> list[str]:
+    """What the command line changed from the file, as the page lists it."""
+    given = {name.replace("_", "-"): value for name, value in flags.items() if value}
+    return [*(changes or ()), *(f"--{name} {value}" for name, value in given.items())]
 
 
 @contextmanager
@@ -106,26 +115,38 @@ def setting_value(key: str, text: str) -> Any:
 
 
 def read_duty(path: Path, changes: list[str] | None) -> "Duty":
+    """As `read_duty_or_frame`, for a command that takes one exchanger."""
+    from platecal.exchangers.duty.duty import as_duty
+
+    duty = read_duty_or_frame(path, changes)
+    with naming(path):
+        return as_duty(duty)
+
+
+def read_duty_or_frame(path: Path, changes: list[str] | None) -> "Duty | Frame":
     """Load a duty file, and apply the `--set` options in `changes`."""
     from platecal.exchangers.duty.duty import load_duty
-    from platecal.exchangers.duty.overrides import changed
 
     duty = load_duty(path)
     settings = dict(split_setting("--set", each) for each in changes or ())
     with naming("--set"):
         values = {key: setting_value(key, text) for key, text in settings.items()}
-        return changed(duty, values) if values else duty
+        return duty.changed(values) if values else duty
 
 
 def show_rating(
-    rating: "Rating[float]",
+    rating: "Rating[float] | FrameRating",
     *,
     units: "Units" = "si",
     html: Path | None = None,
     force: bool = False,
     as_json: bool = False,
+    origin: tuple[Path | None, list[str]] = (None, []),
 ) -> None:
-    """Print the datasheet or the JSON and the warnings, and write the page if `html` is given."""
+    """Print the datasheet or the JSON and the warnings, and write the page if `html` is given.
+
+    `origin` is the duty file and the `stated_options`.
+    """
     from platecal.report.datasheet import datasheet, verdict
     from platecal.report.datasheet_cells import as_text, in_units
 
@@ -133,7 +154,8 @@ def show_rating(
         from platecal.inputs.files import write_atomic
         from platecal.report.datasheet_page import datasheet_html
 
-        write_atomic(html, datasheet_html(rating, units=units), overwrite=force)
+        page = datasheet_html(rating, units=units, source=origin[0], options=origin[1])
+        write_atomic(html, page, overwrite=force)
     if as_json:
         print_json(rating.to_dict())
     else:

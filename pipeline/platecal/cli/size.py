@@ -1,7 +1,7 @@
 """`platecal size`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -31,12 +31,19 @@ def command(
       platecal size duty.yaml --max-passes 2
     """
     from platecal.analysis.sizing import size
-    from platecal.exchangers.duty.overrides import changed
 
     rate.check_output(html, (".html", ".htm"), force)
-    inputs = rate.read_duty(duty, changes)
-    flags = {"max_passes": max_passes, "max_plates": max_plates, "candidates": plates or None}
+    inputs = rate.read_duty_or_frame(duty, changes)
+    flags: dict[str, Any] = {
+        "max_passes": max_passes,
+        "max_plates": max_plates,
+        "candidates": plates or None,
+    }
     with rate.naming(duty):
         limits = {f"sizing.{key}": value for key, value in flags.items() if value is not None}
-        sizing = size(changed(inputs, limits), correlation=correlation)
-    rate.show_rating(sizing, units=units.value, html=html, force=force, as_json=as_json)
+        sizing = size(inputs.changed(limits), correlation=correlation)
+    flags |= {"candidates": None, "plate": ", ".join(each.name for each in plates or ())}
+    origin = duty, rate.stated_options(changes, correlation=correlation, **flags)
+    rate.show_rating(
+        sizing, units=units.value, html=html, force=force, as_json=as_json, origin=origin
+    )

@@ -12,6 +12,7 @@ from platecal.core.errors import InputError
 
 if TYPE_CHECKING:
     from platecal.exchangers.duty.duty import Duty
+    from platecal.exchangers.frame.keys import Frame
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _RANGE = re.compile(rf"({_NUMBER})\s*:\s*({_NUMBER})\s*(?::\s*(\d{{1,9}})\b)?\s*([^:]*)")
@@ -58,7 +59,7 @@ def command(
 
     out, plot = _outputs(out, plot, force)
     with kept_apart_from(out):
-        inputs = rate.read_duty(duty, changes)
+        inputs = rate.read_duty_or_frame(duty, changes)
         settings = dict(rate.split_setting("--vary", each) for each in vary)
         if len(vary) > 2 or len(settings) < len(vary):
             raise InputError("give --vary once or twice, for different inputs")
@@ -95,11 +96,10 @@ def _outputs(out: Path | None, plot: Path | None, force: bool) -> tuple[Path, Pa
     return out, plot
 
 
-def _values(duty: "Duty", key: str, text: str) -> list[Any]:
+def _values(duty: "Duty | Frame", key: str, text: str) -> list[Any]:
     import numpy as np
 
-    from platecal.analysis.sweep import MAX_CASES, UNITS
-    from platecal.exchangers.duty.overrides import full_key
+    from platecal.analysis.sweep import MAX_CASES, input_unit, is_count
 
     if text.startswith(("{", "[")):
         listed = rate.setting_value(key, text if text.startswith("[") else f"[{text}]")
@@ -109,7 +109,7 @@ def _values(duty: "Duty", key: str, text: str) -> list[Any]:
         if not 2 <= count <= MAX_CASES:
             raise InputError(f"{key}: a range has 2 to {MAX_CASES:,} points, not {count:,}")
         numbers = np.linspace(float(bounds[1]), float(bounds[2]), count)
-        if UNITS.get(full_key(duty, key)) == "":
+        if is_count(duty.full_key(key)):
             numbers = np.unique(numbers.round())
         return [f"{number:.12e} {bounds[4]}".strip() for number in numbers]
     if re.search(r"\d,\d{3}\b", text) or (", " in text and re.search(r"\d,\d", text)):
@@ -117,6 +117,6 @@ def _values(duty: "Duty", key: str, text: str) -> list[Any]:
     items = [item.strip() for item in text.split(",")]
     # A unit after the last value serves them all.
     last = re.fullmatch(rf"{_NUMBER}\s*(.*)", items[-1])
-    if last is None or full_key(duty, key) not in UNITS:
+    if last is None or input_unit(duty.full_key(key)) is None:
         return items
     return [f"{item} {last[1]}".strip() if re.fullmatch(_NUMBER, item) else item for item in items]

@@ -1,5 +1,6 @@
 """The heat treatment that a product gets in the pack and in a holding tube."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,11 @@ from platecal.core.numerics import Numbers, first_where, log_mean
 from platecal.core.quantities import (
     celsius,
 )
+from platecal.exchangers.duty.pasteurisation import Pasteurisation
 from platecal.exchangers.duty.plate_pack import as_plate_pack
 from platecal.exchangers.results import Pasteurised, Rating, updated
 from platecal.exchangers.thermal.streams import Side
+from platecal.fluids.properties import Properties
 
 # Up to this Re the tube's flow may be laminar, and its centre twice as fast as the mean.
 SURELY_TURBULENT = 4000
@@ -23,35 +26,50 @@ def units_per_second(temperature: Numbers) -> Numbers:
     return 1.393 ** (temperature - ZERO_CELSIUS - 60) / 60
 
 
+def _tube_friction(re: Numbers) -> Numbers:
+    """Darcy's f of a smooth tube: the laminar law, or Petukhov's if that is more."""
+    return np.maximum(64 / re, (0.79 * np.log(np.maximum(re, SURELY_TURBULENT)) - 1.64) ** -2)
+
+
 def fastest_over_mean(re: Numbers) -> Numbers:
     """2 for laminar flow, and the log law's 1 + 1.33 √f in a smooth turbulent tube."""
-    friction = (0.79 * np.log(np.maximum(re, SURELY_TURBULENT)) - 1.64) ** -2
-    return np.where(re < SURELY_TURBULENT, 2.0, 1 + 1.33 * np.sqrt(friction))
+    return np.where(re < SURELY_TURBULENT, 2.0, 1 + 1.33 * np.sqrt(_tube_friction(re)))
 
 
-def with_pasteurisation(rating: Rating[Any], product: Side, path: Numbers) -> Rating[Any]:
-    """Add the treatment of the `product`, whose temperatures at even steps of time are `path`."""
-    plan, cold = rating.inputs.pasteurisation, rating.cold
-    pack = as_plate_pack(rating.inputs.exchanger)
-    assert plan is not None and pack is not None
-    residence = pack.length * pack.passes.cold / cold.velocity
-    leaving = product.table.at(cold.outlet)
-    # The rate is exponential in temperature, so the logarithmic mean integrates a linear rise.
-    rates = units_per_second(path)
-    tube = {}
+def residence_time(rating: Rating[Any], side: str) -> Numbers:
+    """A stream's mean time in a plate pack, in s; 0 in any other exchanger."""
+    if (pack := as_plate_pack(rating.inputs.exchanger)) is None:
+        return 0.0
+    return pack.length * getattr(pack.passes, side) / getattr(rating, side).velocity
+
+
+def treatment(
+    plan: Pasteurisation, flow: Numbers, leaving: Properties, stays: Sequence[tuple[Any, Any]]
+) -> tuple[Pasteurised[Any], list[str]]:
+    """The treatment of a product of `flow` kg/s, which enters the hold as `leaving`.
+
+    Each of its `stays` before the hold is a time in s, and its temperatures at even steps of that.
+    """
+    units = 0.0
+    for time, path in stays:
+        # The rate is exponential in temperature, so the logarithmic mean integrates a linear rise.
+        rates = units_per_second(path)
+        units = units + time * log_mean(rates[1:], rates[:-1]).mean(axis=0)
+    tube, outlet = {}, stays[-1][1][-1]
     if (bore := plan.tube_diameter) is not None:
-        flux = cold.flow / (np.pi / 4 * bore**2)
+        flux = flow / (np.pi / 4 * bore**2)
         re = flux * bore / leaving.viscosity
         peak = fastest_over_mean(re)
         length = peak * flux / leaving.density * plan.hold.time
         tube = {"tube_Re": re, "fastest_over_mean": peak, "tube_length": length}
+        tube["tube_dp"] = _tube_friction(re) * length / bore * flux**2 / (2 * leaving.density)
     result: Pasteurised[Any] = Pasteurised(
-        residence_time=residence,
-        units_in_exchanger=residence * log_mean(rates[1:], rates[:-1]).mean(axis=0),
+        residence_time=sum(time for time, _ in stays),
+        units_in_exchanger=units,
         hold_temperature=plan.hold.temperature,
         hold_time=plan.hold.time,
-        reaches_hold=path[-1] >= plan.hold.temperature - 1e-6,
-        units_in_hold=plan.hold.time * rates[-1],
+        reaches_hold=outlet >= plan.hold.temperature - 1e-6,
+        units_in_hold=plan.hold.time * units_per_second(outlet),
         **tube,
     )
     text = (
@@ -59,8 +77,16 @@ def with_pasteurisation(rating: Rating[Any], product: Side, path: Numbers) -> Ra
         "the tube's length"
     )
     hold = celsius(plan.hold.temperature)
-    warnings: list[str] = [
-        Notice("not-pasteurised", text, "pasteurisation", outlet=celsius(outlet), hold=hold)
-        for (outlet,) in first_where(np.logical_not(result.reaches_hold), cold.outlet)
+    return result, [
+        Notice("not-pasteurised", text, "pasteurisation", outlet=celsius(each), hold=hold)
+        for (each,) in first_where(np.logical_not(result.reaches_hold), outlet)
     ]
+
+
+def with_pasteurisation(rating: Rating[Any], product: Side, path: Numbers) -> Rating[Any]:
+    """Add the treatment of the `product`, whose temperatures at even steps of time are `path`."""
+    plan, cold = rating.inputs.pasteurisation, rating.cold
+    assert plan is not None
+    stay = residence_time(rating, "cold"), path
+    result, warnings = treatment(plan, cold.flow, product.table.at(cold.outlet), [stay])
     return updated(rating, warnings, pasteurisation=result)

@@ -332,8 +332,9 @@ class Pasteurised(Generic[N]):
         Pasteurisation units, on the basis that `units_basis` names.
     hold_temperature : float
         In K. `reaches_hold` says whether the outlet does.
-    tube_Re, fastest_over_mean, tube_length : float or None
-        The holding tube's Re, its peak over its mean velocity, and its length in m.
+    tube_Re, fastest_over_mean, tube_length, tube_dp : float or None
+        The holding tube's Re, its peak over its mean velocity, its length in m, and its pressure
+        drop in Pa if it is straight.
 
     Examples
     --------
@@ -350,6 +351,7 @@ class Pasteurised(Generic[N]):
     tube_Re: N | None = None
     fastest_over_mean: N | None = None
     tube_length: N | None = None
+    tube_dp: N | None = None
     units_in_hold: N
     units_basis: str = "minutes at 60 degC"
 

@@ -4,44 +4,13 @@ from typing import Any
 
 from platecal.core.quantities import Units, unit_of
 from platecal.exchangers.duty.plate_pack import as_plate_pack
-from platecal.exchangers.reporting import INVALID_CODES
-from platecal.exchangers.results import Rating, Sizing, StreamRating
+from platecal.exchangers.frame.results import FrameRating
+from platecal.exchangers.results import Pasteurised, Rating, Sizing, StreamRating
 from platecal.report.datasheet_cells import Section, cell, section
-from platecal.report.datasheet_two_phase import flow_sentence, two_phase_sections
-
-# What the verdict says of a warning with each code.
-_FAULTS = {
-    "pressure-exhausted": "a stream runs out of pressure",
-    "phase-change": "a stream changes phase in a way that is not modelled",
-    "pressure-limit": "exceeds a pressure limit",
-    "not-pasteurised": "does not pasteurise the product",
-    "verdict-in-doubt": "an effect that is left out would reverse the verdict",
-}
-
-
-def verdict(rating: Rating[float], units: Units = "si") -> tuple[str, bool] | None:
-    """A sentence that names every check that fails, and whether it is good news."""
-    codes = {each.code for each in rating.notices}
-    if not rating.valid:
-        causes = (_FAULTS[code] for code in INVALID_CODES if code in codes)
-        return f"Not valid: {', and '.join(causes)}.", False
-    parts = [text for code, text in _FAULTS.items() if code in codes]
-    if rating.boiling and (rating.boiling.wall_boils or rating.boiling.hottest_row_boils):
-        parts.append("boils in the tubes")
-    is_good = not parts and rating.meets_duty is not False
-    if rating.meets_duty is not None:
-        word = "Meets" if rating.meets_duty else "Misses"
-        parts.insert(0, f"{word} its duty: margin {_margin(rating):.3f}")
-    elif parts:
-        parts[0] = parts[0].capitalize()
-    sentences = ["; ".join(parts) + "." if parts else "", flow_sentence(rating, units)]
-    return (text, is_good) if (text := " ".join(filter(None, sentences))) else None
-
-
-def _margin(rating: Rating[float]) -> float | None:
-    """A margin just short of 1 must not be rounded up to it."""
-    margin = rating.margin
-    return 0.999 if margin and not rating.meets_duty and 0.999 < margin < 1 else margin
+from platecal.report.datasheet_parts.frame import frame_sections
+from platecal.report.datasheet_parts.two_phase import two_phase_sections
+from platecal.report.datasheet_parts.verdict import FOUND, shown_margin
+from platecal.report.datasheet_parts.verdict import verdict as verdict
 
 
 def plate_of(rating: Rating[float]) -> str | None:
@@ -79,6 +48,7 @@ def pressure_parts(rating: Rating[float]) -> list[tuple[Any, ...]]:
 
 def _overall(rating: Rating[float]) -> list[tuple[Any, ...]]:
     return [
+        *_found(rating),
         ("Duty", "power", rating.duty),
         ("Duty, 95 % band", "power", rating.duty_band),
         ("Required duty", "power", rating.required_duty),
@@ -91,7 +61,7 @@ def _overall(rating: Rating[float]) -> list[tuple[Any, ...]]:
         ("NTU", "", rating.ntu),
         ("LMTD at the target", "difference", rating.lmtd),
         ("LMTD correction F", "", rating.lmtd_correction),
-        ("Margin, UA / required UA", "", _margin(rating)),
+        ("Margin, UA / required UA", "", shown_margin(rating)),
         ("Margin, 95 % band", "", rating.margin_band),
         ("Area required, at this U", "area", rating.required_area if rating.margin else None),
         ("Marched in segments", "", rating.marched or None),
@@ -116,6 +86,8 @@ _STREAM_ROWS = (
     ("h", "coefficient", "h"),
     ("Darcy f", "", "f_darcy"),
     ("Wall shear", "stress", "wall_shear"),
+    ("Hold-up volume", "volume", "hold_up_volume"),
+    ("Charge", "mass", "charge"),
 )
 
 
@@ -145,8 +117,35 @@ def _streams(rating: Rating[float]) -> list[tuple[Any, ...]]:
     ]
 
 
+def _pasteurisation(
+    product: Pasteurised[float] | None, place: str
+) -> dict[str, list[tuple[Any, ...]]]:
+    if product is None:
+        return {}
+    rows: list[tuple[Any, ...]] = [
+        (f"Mean time {place}", "time", product.residence_time or None),
+        (f"PU {place}", "", product.units_in_exchanger or None),
+        ("Hold temperature", "temperature", product.hold_temperature),
+        ("Hold time", "time", product.hold_time),
+        ("Product reaches it", "", product.reaches_hold),
+        ("Holding tube's Re", "", product.tube_Re),
+        ("Fastest / mean velocity", "", product.fastest_over_mean),
+        ("Holding tube's length", "length", product.tube_length),
+        ("Its pressure drop, if straight", "pressure", product.tube_dp),
+        ("PU in the hold, fastest particle", "", product.units_in_hold),
+    ]
+    return {"Pasteurisation (1 PU is one minute at 60 °C)": rows}
+
+
+def _found(rating: Rating[float]) -> list[tuple[Any, ...]]:
+    keys = ((key.split("."), value) for key, value in (rating.found or {}).items())
+    return [(f"{s.title()} {FOUND[k][0]}, found", FOUND[k][1], value) for (s, k), value in keys]
+
+
 def _extras(rating: Rating[float]) -> dict[str, list[tuple[Any, ...]]]:
     extras: dict[str, list[tuple[Any, ...]]] = {}
+    if pack := as_plate_pack(rating.inputs.exchanger):
+        extras["Plate"] = pack.plate_rows(rating)
     if corrections := _corrections(rating):
         extras["Corrections, included above"] = corrections
     if boiling := rating.boiling:
@@ -160,18 +159,7 @@ def _extras(rating: Rating[float]) -> dict[str, list[tuple[Any, ...]]]:
             ("Pressure that keeps it", "pressure", boiling.safe_pressure or "none"),
             ("Lowest flow that keeps it", "flow", boiling.lowest_safe_flow or "none"),
         ]
-    if product := rating.pasteurisation:
-        extras["Pasteurisation (1 PU is one minute at 60 °C)"] = [
-            ("Mean time in the pack", "time", product.residence_time),
-            ("PU in the pack", "", product.units_in_exchanger),
-            ("Hold temperature", "temperature", product.hold_temperature),
-            ("Hold time", "time", product.hold_time),
-            ("Product reaches it", "", product.reaches_hold),
-            ("Holding tube's Re", "", product.tube_Re),
-            ("Fastest / mean velocity", "", product.fastest_over_mean),
-            ("Holding tube's length", "length", product.tube_length),
-            ("PU in the hold, fastest particle", "", product.units_in_hold),
-        ]
+    extras |= _pasteurisation(rating.pasteurisation, "in the pack")
     if money := rating.economics:
         extras["Economics"] = [
             ("Fuel saved a year", money.fuel_unit, money.fuel_per_year),
@@ -200,8 +188,11 @@ def _second_kind(share: float | None) -> str:
     return "" if share is None else f", {share:.0%} second kind"
 
 
-def datasheet(rating: Rating[float], units: Units = "si") -> list[Section]:
+def datasheet(rating: Rating[float] | FrameRating, units: Units = "si") -> list[Section]:
     """The tables of one rating, in "si" or "us" units."""
+    if isinstance(rating, FrameRating):
+        held = _pasteurisation(rating.pasteurisation, "in the packs before it").items()
+        return frame_sections(rating, units) + [section(t, ("",), rows, units) for t, rows in held]
     other = (
         rating.friction_correlation if rating.friction_correlation != rating.correlation else None
     )

@@ -1,15 +1,21 @@
 """The datasheet as a page, with the temperature profile and a tube bank's layout."""
 
 from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from platecal.core.errors import InputError
 from platecal.core.quantities import Units, unit_of
+from platecal.exchangers.frame.results import FrameRating
 from platecal.exchangers.results import Rating
+from platecal.inputs.text import decode, read_bytes
+from platecal.inputs.yaml_reader import MAX_BYTES
 from platecal.report.datasheet import comparison, datasheet, plate_of, verdict
 from platecal.report.datasheet_cells import cell, in_units, shown
-from platecal.report.datasheet_plate import plate_figure, pressure_figure
-from platecal.report.datasheet_two_phase import HEAT_CURVE_CAPTION, heat_curve_figure
+from platecal.report.datasheet_parts.frame import PATH_CAPTION, path_figure
+from platecal.report.datasheet_parts.plate import plate_figure, pressure_figure
+from platecal.report.datasheet_parts.two_phase import HEAT_CURVE_CAPTION, heat_curve_figure
 from platecal.report.page import figure_uri, new_figure, plain, render_page
 
 if TYPE_CHECKING:
@@ -83,17 +89,27 @@ def layout_figure(bank: Any, units: Units) -> "Figure":
     return figure
 
 
-def datasheet_html(rating: Rating[float], *, units: Units = "si") -> str:
+def datasheet_html(
+    rating: Rating[float] | FrameRating,
+    *,
+    units: Units = "si",
+    source: str | Path | None = None,
+    options: Sequence[str] = (),
+) -> str:
     """Write the datasheet of a rating as one self-contained HTML page.
 
-    It has the tables, the warnings and the temperature profile; for a plate pack also the plate's
-    flow and temperatures, and the parts of each pressure drop.
+    It has the date, the verdict, the warnings, the tables and the temperature profile; for a plate
+    pack also the plate's flow and temperatures, and the parts of each pressure drop.
 
     Parameters
     ----------
-    rating : Rating
+    rating : Rating or FrameRating
         The result of `rate` or `size`.
     units : {"si", "us"}, default "si"
+    source : str or Path, optional
+        The duty file, which the page then names and holds.
+    options : sequence of str, optional
+        What was changed from that file, such as "hot.flow=3 kg/s".
 
     Returns
     -------
@@ -113,6 +129,33 @@ def datasheet_html(rating: Rating[float], *, units: Units = "si") -> str:
     """
     if units not in ("si", "us"):
         raise InputError(f"units is {units!r}; choose si or us")
+    packs = rating.sections if isinstance(rating, FrameRating) else {}
+    return _page(
+        title=rating.name or "Datasheet",
+        source=source and _input_file(Path(source)),
+        options=options,
+        verdict=verdict(rating, units),
+        warnings=[in_units(text, units) for text in rating.warnings],
+        sections=datasheet(rating, units),
+        figures=_figures(rating, units),
+        packs={name: datasheet(each, units) for name, each in packs.items()},
+    )
+
+
+def _input_file(path: Path) -> dict[str, str]:
+    # A pipe has been read already.
+    text = decode(read_bytes(path, limit=MAX_BYTES), path) if path.is_file() else ""
+    return {"name": path.name, "text": text}
+
+
+def _page(**context: Any) -> str:
+    usual: dict[str, Any] = {"source": None, "options": (), "verdict": None, "packs": {}}
+    return render_page("datasheet.html", date=date.today().isoformat(), **usual | context)
+
+
+def _figures(rating: Rating[float] | FrameRating, units: Units) -> list[tuple[str, str]]:
+    if isinstance(rating, FrameRating):
+        return [(figure_uri(path_figure(rating, units)), PATH_CAPTION)]
     figures = [(figure_uri(profile_figure(rating, units)), "Temperatures in the fouled exchanger.")]
     if rating.heat_curve is not None:
         figures.insert(0, (figure_uri(heat_curve_figure(rating, units)), HEAT_CURVE_CAPTION))
@@ -120,15 +163,7 @@ def datasheet_html(rating: Rating[float], *, units: Units = "si") -> str:
         caption = "The bank, to scale. Tube passes alternate in shade, from the right."
         figures.append((figure_uri(layout_figure(rating.inputs.exchanger, units)), caption))
     drawn = filter(None, (plate_figure(rating, units), pressure_figure(rating, units)))
-    figures += [(figure_uri(figure), caption) for figure, caption in drawn]
-    return render_page(
-        "datasheet.html",
-        title=rating.name or "Datasheet",
-        verdict=verdict(rating, units),
-        warnings=[in_units(text, units) for text in rating.warnings],
-        sections=datasheet(rating, units),
-        figures=figures,
-    )
+    return figures + [(figure_uri(figure), caption) for figure, caption in drawn]
 
 
 def comparison_html(ratings: Sequence[Rating[float]], warnings: list[str], units: Units) -> str:
@@ -155,10 +190,8 @@ def comparison_html(ratings: Sequence[Rating[float]], warnings: list[str], units
     drops.set_xlabel(f"Pressure drop, {unit_of('pressure', units)}")
     if any(axes.get_legend_handles_labels()[1] for axes in (duties, drops)):
         figure.legend(loc="outside upper right", ncols=3, frameon=False)
-    return render_page(
-        "datasheet.html",
+    return _page(
         title=ratings[0].name or "Comparison",
-        verdict=None,
         warnings=[in_units(text, units) for text in warnings],
         sections=[comparison(list(ratings), units)],
         figures=[(figure_uri(figure), "Fouled duty, with its 95 % band where known.")],

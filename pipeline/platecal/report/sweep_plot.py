@@ -1,11 +1,12 @@
 """A sweep of one or two inputs, as curves."""
 
+import re
 from textwrap import fill, shorten
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from platecal.analysis.sweep import UNITS, Sweep
+from platecal.analysis.sweep import Sweep, input_unit
 from platecal.core.errors import InputError
 from platecal.core.quantities import Units, unit_of
 from platecal.inputs.units.quantities import convert
@@ -23,6 +24,22 @@ PANELS = (
     ("cold_outlet_K", "Cold outlet", "temperature"),
     ("cold_dp_Pa", "Cold pressure drop", "pressure"),
 )
+FRAME_PANELS = (
+    ("regeneration_efficiency", "Regeneration efficiency", ""),
+    ("product_hottest_K", "Product's highest temperature", "temperature"),
+    ("heating_duty_W", "Heating", "power"),
+    ("area_m2", "Area", "area"),
+    ("product_outlet_K", "Product's outlet", "temperature"),
+    ("cooling_duty_W", "Cooling", "power"),
+)
+# What `rate` may have found. It takes the place of U.
+FOUND_PANELS = (
+    ("hot_saturation_temperature_K", "Condensing temperature", "temperature"),
+    ("cold_saturation_temperature_K", "Evaporating temperature", "temperature"),
+    ("hot_part_load_pressure_Pa", "Steam behind the valve", "pressure"),
+    ("hot_flow_kg_s", "Hot flow", "flow"),
+    ("cold_flow_kg_s", "Cold flow", "flow"),
+)
 SHOWN_UNITS = {
     "K": ("°C", "°F"),
     "kg/s": ("kg/s", "lb/h"),
@@ -37,10 +54,12 @@ _NOTE_WIDTH, _NOTE_HEIGHT = 170, 0.135
 
 
 def _axis(key: str, values: list[Any], units: Units) -> tuple[str, list[Any]]:
-    label = key.removeprefix("exchanger.").replace(".", " ").replace("_", " ")
-    if key not in UNITS or isinstance(values[0], str):
+    label = (
+        re.sub(r"^(streams|sections)\.|exchanger\.", "", key).replace(".", " ").replace("_", " ")
+    )
+    if (unit := input_unit(key)) is None or isinstance(values[0], str):
         return label, [plain(shorten(str(value), 40)) for value in values]
-    if not (unit := UNITS[key]):
+    if not unit:
         return label, values
     scale = "mm" if unit == "m" and max(values) < 0.3 else unit
     wanted = SHOWN_UNITS.get(scale, (unit, unit))[units == "us"]
@@ -48,7 +67,12 @@ def _axis(key: str, values: list[Any], units: Units) -> tuple[str, list[Any]]:
 
 
 def _panels(sweep: Sweep) -> tuple[tuple[str, str, str], ...]:
+    if any("product_outlet_K" in row for row in sweep.rows):
+        return FRAME_PANELS
     if not sweep.sized:
+        for panel in FOUND_PANELS:
+            if len({row.get(panel[0]) for row in sweep.rows} - {None}) > 1:
+                return *PANELS[:3], panel, *PANELS[4:]
         return PANELS
     count = ("plates", "Plates", "") if any("plates" in row for row in sweep.rows) else PANELS[0]
     count = ("rows", "Rows", "") if any("rows" in row for row in sweep.rows) else count

@@ -12,7 +12,8 @@ exchanger:
 hot:
   fluid: R134a                  # or R410A, R407C, R32, propane, ammonia, ...
   flow: 0.08 kg/s
-  pressure: 11 bar              # absolute, at the inlet
+  pressure: 11 bar              # absolute, at the inlet; or saturation_temperature: 43 degC.
+                                # Leave both out, and `rate` finds where it settles
   inlet: 70 degC                # or `quality: 1` for saturated vapour
   subcooling: 3 K               # the target; or outlet_quality, or outlet
   two_phase_correlation: longo  # or yan, akers, nusselt

@@ -16,7 +16,8 @@ hot:
 cold:
   fluid: R134a                  # or R410A, R407C, R32, propane, ammonia, ...
   flow: 0.06 kg/s               # leave it out to have an expansion valve hold the superheat
-  pressure: 2.9 bar             # absolute, at the inlet
+  pressure: 2.9 bar             # absolute, at the inlet; or saturation_temperature: 0 degC.
+                                # Leave both out, and `rate` finds where it settles
   quality: 0.25                 # after the expansion valve; or `inlet`, for a subcooled liquid
   superheat: 5 K                # the target; or outlet_quality, or outlet
   two_phase_correlation: amalfi # or huang, han, cooper

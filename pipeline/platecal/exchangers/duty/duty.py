@@ -1,8 +1,9 @@
 """A duty file: an exchanger, two streams, and what is asked of them."""
 
 from collections.abc import Mapping
+from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any, Self, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Self, get_args
 
 from pydantic import Field, PlainSerializer, PlainValidator, ValidationInfo, model_validator
 
@@ -11,7 +12,7 @@ from platecal.exchangers.checks import Count, require_positive, require_within
 from platecal.exchangers.duty.design_bounds import DesignBounds
 from platecal.exchangers.duty.economics import Economics
 from platecal.exchangers.duty.exchanger import Exchanger, exchanger_types
-from platecal.exchangers.duty.overrides import changed
+from platecal.exchangers.duty.overrides import changed, full_key
 from platecal.exchangers.duty.pasteurisation import Pasteurisation
 from platecal.exchangers.duty.plate_pack import (
     MAX_PASSES,
@@ -29,9 +30,12 @@ from platecal.exchangers.duty.tube_bank import (
 from platecal.fluids.fluid import require_properties
 from platecal.inputs.choices import match_choice
 from platecal.inputs.data import data_folder
-from platecal.inputs.documents import Model, Name, load, nearest_hint
+from platecal.inputs.documents import Model, Name, nearest_hint, parse, read_yaml
 from platecal.inputs.units.quantities import Length, Power
 from platecal.plates.plate import PlateField
+
+if TYPE_CHECKING:
+    from platecal.exchangers.frame.keys import Frame
 
 
 def _exchanger(value: Any, info: ValidationInfo) -> Exchanger:
@@ -40,10 +44,18 @@ def _exchanger(value: Any, info: ValidationInfo) -> Exchanger:
     kind, types = "plate", exchanger_types()
     if isinstance(value, dict):
         has_geometry = "U" not in value or value.keys() & {"plate", "plates", "width", "length"}
-        kind = match_choice(str(value.get("type", kind if has_geometry else "given-U")), types)
+        usual = "datasheet" if "datasheet" in value else kind if has_geometry else "given-U"
+        kind = match_choice(str(value.get("type", usual)), types)
     if kind not in types:
         raise InputError(f"unknown type {kind!r}; {nearest_hint(kind, types)}", "type")
     return types[kind].model_validate(value, context=info.context)
+
+
+ExchangerField = Annotated[
+    Exchanger,
+    PlainValidator(_exchanger),
+    PlainSerializer(lambda spec: spec.model_dump(exclude_none=True)),
+]
 
 
 def missing_pressure(side: str, stream: Stream, needed: str) -> InputError:
@@ -139,7 +151,7 @@ class Duty(Model):
     Parameters
     ----------
     name : str, optional
-    exchanger : PlatePack, TubeBank, GivenU or dict
+    exchanger : PlatePack, TubeBank, DatasheetUnit, GivenU or dict
     hot, cold : Stream or dict
     required_duty : float, optional
         A target, in W. A stream's `outlet` also sets one.
@@ -166,11 +178,7 @@ class Duty(Model):
     """
 
     name: Name | None = None
-    exchanger: Annotated[
-        Exchanger,
-        PlainValidator(_exchanger),
-        PlainSerializer(lambda spec: spec.model_dump(exclude_none=True)),
-    ]
+    exchanger: ExchangerField
     hot: Stream
     cold: Stream
     required_duty: Power | None = None
@@ -229,6 +237,10 @@ class Duty(Model):
             key = ".".join(filter(None, (side, "fluid", error.key)))
             raise InputError(f"{side}.fluid: {error}", key) from None
 
+    def full_key(self, key: str) -> str:
+        """Expand a short key: `angle` stands for `exchanger.plate.angle`."""
+        return full_key(self, key)
+
     def changed(self, values: Mapping[str, Any]) -> "Duty":
         """Return a checked copy with some inputs replaced.
 
@@ -259,7 +271,7 @@ class Duty(Model):
 DutyLike = Duty | str | Path
 
 
-def load_duty(path: str | Path) -> Duty:
+def load_duty(path: str | Path) -> "Duty | Frame":
     """Read a duty from a YAML file.
 
     Parameters
@@ -269,8 +281,8 @@ def load_duty(path: str | Path) -> Duty:
 
     Returns
     -------
-    Duty
-        In SI. If the file gives no `name`, the duty takes the file's.
+    Duty or Frame
+        In SI; a `Frame` if the file has `sections`. With no `name`, it takes the file's.
 
     Raises
     ------
@@ -288,12 +300,16 @@ def load_duty(path: str | Path) -> Duty:
     >>> duty.name, duty.exchanger.U
     ('cooler', 3000.0)
     """
-    duty = load(Duty, Path(path))
+    from platecal.exchangers.frame.keys import Frame  # whose sections are duties
+
+    data = read_yaml(path)
+    kind: Any = Frame if data.keys() & {"sections", "streams"} else Duty
+    duty = parse(kind, data, source=Path(path), folder=Path(path).parent)
     stem = "".join(letter for letter in Path(path).stem if letter.isprintable())[:100].strip()
     return duty if duty.name else duty.model_copy(update={"name": stem or None})
 
 
-def example_duty(name: str) -> Duty:
+def example_duty(name: str) -> "Duty | Frame":
     """Load one of the example duties that come with platecal.
 
     Parameters
@@ -303,7 +319,7 @@ def example_duty(name: str) -> Duty:
 
     Returns
     -------
-    Duty
+    Duty or Frame
 
     Raises
     ------
@@ -321,6 +337,17 @@ def example_duty(name: str) -> Duty:
     return load_duty(files[name])
 
 
-def as_duty(duty: DutyLike) -> Duty:
-    """Return the duty itself, or the one that is read from this path."""
-    return duty if isinstance(duty, Duty) else load_duty(duty)
+def loaded(duty: "DutyLike | Frame") -> "Duty | Frame":
+    """Return the duty or the frame itself, or the one that is read from this path."""
+    return load_duty(duty) if isinstance(duty, str | PathLike) else duty
+
+
+def as_duty(duty: "DutyLike | Frame") -> Duty:
+    """As `loaded`, for what takes one exchanger."""
+    if not isinstance(found := loaded(duty), Duty):
+        raise InputError(
+            "a duty with `sections` is for `rate`, `size` and `sweep`; write the one section as a "
+            "duty of its own",
+            "sections",
+        )
+    return found

@@ -82,19 +82,23 @@ def changed(duty: DutyT, values: Mapping[str, Any]) -> DutyT:
     """A checked copy. Each value is in SI, or is text with a unit; None removes the key."""
     data = duty.model_dump(exclude_none=True)
     for key, value in values.items():
-        *parents, last = full_key(duty, key).split(".")
-        place = data
-        for parent in parents:
-            place = place.setdefault(parent, {})
-            if not isinstance(place, dict):
-                raise InputError(f"{key}: `{parent}` has no keys of its own here")
-        if value is None:
-            place.pop(last, None)
-            continue
-        for other in _ALTERNATIVES.get(last, ()):
-            place.pop(other, None)
-        place[last] = value.model_dump() if isinstance(value, Plate) else value
+        set_key(data, full_key(duty, key), value)
     return parse(type(duty), data, source=None)
+
+
+def set_key(data: dict[str, Any], key: str, value: Any) -> None:
+    """Set a full, dotted `key` of nested `data` in place of its alternatives; None removes it."""
+    *parents, last = key.split(".")
+    for parent in parents:
+        data = data.setdefault(parent, {})
+        if not isinstance(data, dict):
+            raise InputError(f"{key}: `{parent}` has no keys of its own here")
+    if value is None:
+        data.pop(last, None)
+        return
+    for other in _ALTERNATIVES.get(last, ()):
+        data.pop(other, None)
+    data[last] = value.model_dump() if isinstance(value, Plate) else value
 
 
 def check_independent(keys: Collection[str]) -> None:

@@ -251,7 +251,7 @@ class PlatePack(Exchanger):
         return volume + 2 * np.pi / 4 * self.port_diameter**2 * stack
 
     def datasheet_rows(self, rating: Any) -> list[tuple[str, str, Any]]:
-        plate, kind, has_ports = self.plate, self.second_channel, self.port_diameter is not None
+        kind = self.second_channel
         share = rating.corrections and rating.corrections.second_channel_share
         return [
             ("Plate", "", self.plate_title),
@@ -262,19 +262,46 @@ class PlatePack(Exchanger):
                 "",
                 f"{self.passes.hot} / {self.passes.cold}, {self.arrangement}",
             ),
-            ("Angle from the flow", "", _angles(plate.angle, self.second_angle)),
             ("Second kind of channel", "", kind and _angles(kind.angle, kind.second_angle)),
             ("Its share of the channels", "share", share),
-            ("Shape", "", "; ".join(plate.shape_features()) or None),
+            ("Gaskets", "", self.gasket),
+        ]
+
+    def plate_rows(self, rating: Any) -> list[tuple[str, str, Any]]:
+        """The rows of a datasheet from which its plate could be made again."""
+        plate, has_ports = self.plate, self.port_diameter is not None
+        second = self.second_angle or plate.second_angle
+        has_waves = plate.wavelength and not plate.cup_diameter
+        return [
+            ("Pattern", "", plate.pattern),
+            ("Angle from the flow", "", _angles(plate.angle, second)),
             ("Depth", "small", plate.depth),
+            ("Wavelength", "small", plate.wavelength),
+            ("Profile", "", (plate.profile or "sine") if has_waves else None),
+            ("Flat share", "share", plate.flat_share),
+            ("Cup diameter", "small", plate.cup_diameter),
+            ("Contact diameter", "small", plate.contact_diameter),
+            ("Height, in depths", "", plate.height),
+            ("Second sheet's height", "", plate.second_height),
+            *((f"Parameter {name}", "", value) for name, value in (plate.parameters or {}).items()),
+            ("Scan", "", plate.scan and str(plate.scan.source)),
+            ("Period along the flow", "small", plate.period_along),
+            ("Period across the flow", "small", plate.period_across),
+            ("Second sheet", "", plate.second_sheet),
+            ("Its offset, in periods", "", plate.offset),
             ("Mean gap", "small", plate.stated_gap),
             ("Hydraulic diameter", "small", rating.Dh),
             ("Enlargement factor", "", rating.enlargement),
+            ("Thickness", "small", plate.thickness),
+            ("Material", "", plate.material),
+            ("Wall conductivity", "conductivity", plate.wall_conductivity()),
             ("Width", "length", self.width),
             ("Length", "length", self.length),
             ("Port diameter", "small", self.port_diameter),
+            ("Port distance", "length", self.port_distance),
+            ("Port spacing", "length", self.port_spacing),
             ("Port layout", "", self.port_layout if has_ports else None),
-            ("Material", "", plate.material),
+            ("Manifold", "", self.manifold if has_ports else None),
         ]
 
 

@@ -38,6 +38,7 @@ from platecal.plates.materials import look_up
 
 SideName = Literal["hot", "cold"]
 SIDES: tuple[SideName, SideName] = ("hot", "cold")
+OTHER_SIDE: dict[str, SideName] = {"hot": "cold", "cold": "hot"}
 TARGET_KEYS = ("outlet", "outlet_quality", "superheat", "subcooling")
 _FROM_QUALITY = -math.inf
 CondensationName = Literal["longo", "yan", "akers", "nusselt"]
@@ -53,6 +54,9 @@ def _by_service(value: Any) -> Any:
     if isinstance(value, str) and value.strip()[:1].isalpha():
         return f"{look_up(FOULING, value, 'fouling service'):e} m2 K/W"
     return value
+
+
+FoulingField = Annotated[Fouling, BeforeValidator(_by_service)]
 
 
 def _can_saturate(fluid: Fluid) -> bool:
@@ -134,7 +138,7 @@ class Stream(Model):
     pressure: Pressure = ATMOSPHERE
     saturation_temperature: Temperature | None = None
     back_pressure: Pressure | None = None
-    fouling: Annotated[Fouling, BeforeValidator(_by_service)] = 0.0
+    fouling: FoulingField = 0.0
     max_pressure_drop: Pressure | None = None
     two_phase_correlation: Literal[CondensationName, BoilingName] | None = None
     two_phase_friction: Literal["chisholm", "amalfi", "none"] | None = None

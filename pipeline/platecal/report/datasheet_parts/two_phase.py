@@ -19,6 +19,8 @@ _ROWS = (
     ("Two-phase correlation", "", "correlation"),
     ("Two-phase friction", "", "friction"),
     ("Flow that the target needs", "flow", "required_flow"),
+    ("Pressure behind the valve", "pressure", "part_load_pressure"),
+    ("Saturation behind the valve", "temperature", "part_load_saturation"),
     ("Inlet quality", "", "inlet_quality"),
     ("Saturation at the inlet", "temperature", "inlet_saturation"),
     ("Saturation at the outlet", "temperature", "outlet_saturation"),
@@ -53,7 +55,7 @@ def two_phase_sections(rating: Rating[float], units: Units = "si") -> list[Secti
         (label, kind, *(getattr(each.phase_change, key) for each in streams.values()))
         for label, kind, key in _ROWS
     ]
-    rows.insert(4, ("Outlet quality", "", *(each.outlet_quality for each in streams.values())))
+    rows.insert(6, ("Outlet quality", "", *(each.outlet_quality for each in streams.values())))
     zones = [zone for zone in rating.zones if zone.area > 1e-3 * rating.area]
     table: list[tuple[Any, ...]] = [
         (f"{name.title()} stream", "", *(getattr(zone, name) for zone in zones)) for name in streams
