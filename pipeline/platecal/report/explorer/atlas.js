@@ -1,37 +1,24 @@
-// The atlas in the browser. It follows correlations/atlas/, inside the atlas's range.
-// A plate is {atlas, angle, wavelength}: in degrees from the flow, and in pressing depths.
+// The atlas in the browser. It follows correlations/atlas/, and a test holds the two equal.
+// A plate is {atlas, angle, wavelength, width, flatShare, joint}: the angle in degrees from the
+// flow, and lengths in pressing depths. What it lacks is null, so a sine has no flat share.
 "use strict";
 
 const DATA = JSON.parse(document.getElementById("data").textContent);
 const CONSTANTS = DATA.constants;
+const QUANTITIES = ["nusselt", "friction"];
 
-const clip = (x, low, high) => Math.min(Math.max(x, low), high);
-
-function geomspace(low, high, count) {
-  return Array.from({ length: count }, (_, i) => low * (high / low) ** (i / (count - 1)));
-}
-
-// The index of the interval of `xs` that holds x, and the share of the way through it.
-function bracket(x, xs) {
-  if (xs.length === 1 || x <= xs[0]) return [0, 0];
-  let i = 0;
-  while (i < xs.length - 2 && x > xs[i + 1]) i++;
-  return [i, Math.min((x - xs[i]) / (xs[i + 1] - xs[i]), 1)];
-}
-
-function interpolate(x, xs, ys) {
-  const [i, share] = bracket(x, xs);
-  return share ? ys[i] + share * (ys[i + 1] - ys[i]) : ys[i];
-}
-
+// The first of four B-splines at x, and their weights. Beyond the axis's ends they are linear.
 function basis(axis, x) {
-  const place = (clip(x, axis.low, axis.high) - axis.low) / (axis.high - axis.low) * axis.intervals;
-  const first = Math.min(Math.floor(place), axis.intervals - 1);
-  const t = place - first;
-  const sixfold = [(1 - t) ** 3, 4 - 6 * t ** 2 + 3 * t ** 3, 1 + 3 * (t + t ** 2 - t ** 3), t ** 3];
+  const place = (x - axis.low) / (axis.high - axis.low) * axis.intervals;
+  const first = clip(Math.floor(place), 0, axis.intervals - 1);
+  const t1 = place - first;
+  const t = clip(t1, 0, 1);
+  const [t2, t3] = [t * (2 * t1 - t), t * t * (3 * t1 - 2 * t)];
+  const sixfold = [1 - 3 * t1 + 3 * t2 - t3, 4 - 6 * t2 + 3 * t3, 1 + 3 * (t1 + t2 - t3), t3];
   return [first, sixfold.map((weight) => weight / 6)];
 }
 
+// Coordinates beyond the spline's axes are not used.
 function spline({ axes, coefficients }, ...coordinates) {
   const bases = axes.map((axis, i) => basis(axis, coordinates[i]));
   const sum = (depth, index) => {
@@ -43,105 +30,111 @@ function spline({ axes, coefficients }, ...coordinates) {
   return sum(0, 0);
 }
 
-function place(plate, re) {
-  const angle = plate.atlas.scope.angles ? plate.angle : CONSTANTS.noAngle;
-  return [Math.log(re), angle, Math.log(plate.wavelength)];
+function enlargementOf({ atlas, wavelength, flatShare }) {
+  if (flatShare !== null) return flatShare + Math.hypot(1 - flatShare, 2 / wavelength);
+  const phases = Array.from({ length: 16 }, (_, i) => (i + 0.5) * Math.PI / 16);
+  const along = (x, y) => (Math.sin(x) * (1 - Math.cos(y)) / 2) ** 2;
+  const squaredSlopes = atlas.scope.pattern === "cupcake"
+    ? phases.flatMap((x) => phases.map((y) => along(x, y) + along(y, x)))
+    : phases.map((x) => Math.sin(x) ** 2);
+  return mean(squaredSlopes.map((each) => Math.sqrt(1 + each * (Math.PI / wavelength) ** 2)));
 }
 
-function enlargement(plate) {
-  return interpolate(plate.wavelength, ...plate.atlas.enlargement);
+function jointBlockage({ joint, wavelength, flatShare }) {
+  const patch = wavelength * (flatShare ?? CONSTANTS.sineLikeShare) / 2;
+  return 10 * (joint / wavelength) ** 2 * joint ** 2 / (joint ** 2 + patch ** 2 + 1e-12);
+}
+
+// The plate with its place on the atlas's axes of angle, ln wavelength and flat share: `nearest`
+// is within the atlas's range, and `place` within the margins beyond it.
+function located(plate) {
+  const { scope, edges } = plate.atlas;
+  const own = [plate.angle ?? CONSTANTS.noAngle, Math.log(plate.wavelength), plate.flatShare ?? 0];
+  const ranges = [scope.angles ?? [own[0], own[0]], scope.wavelengths.map(Math.log), [0, scope.largest_flat_share ?? 0]];
+  const nearest = own.map((x, i) => clip(x, ...ranges[i]));
+  return {
+    ...plate,
+    nearest,
+    place: own.map((x, i) => clip(x, nearest[i] - CONSTANTS.margins[i], nearest[i] + CONSTANTS.margins[i])),
+    drift: Math.hypot(...own.map((x, i) => CONSTANTS.drifts[i] * (x - nearest[i]))),
+    wavelengthsAcross: edges && (plate.width ?? edges.default_width) / plate.wavelength,
+    blockage: plate.joint ? jointBlockage(plate) : 0,
+    enlargement: enlargementOf(plate),
+  };
 }
 
 function edgeFactor(plate, quantity, re) {
-  const edges = plate.atlas.edges;
+  const { edges } = plate.atlas;
   if (!edges) return 1;
-  return 1 + spline(edges[quantity], Math.log(re), plate.angle) * plate.wavelength / edges.default_width;
+  const { low, high } = edges[quantity].axes[0];
+  const effect = spline(edges[quantity], clip(Math.log(re), low, high), plate.nearest[0]);
+  return 1 + effect / Math.max(plate.wavelengthsAcross, edges.narrowest);
 }
 
-// `quantity` is "nusselt" or "friction".
+// `quantity` is one of QUANTITIES.
 function value(plate, quantity, re, pr) {
-  const cell = Math.exp(spline(plate.atlas[quantity], ...place(plate, re), Math.log(pr)));
-  return cell * edgeFactor(plate, quantity, re);
+  const { atlas, place } = plate;
+  let logarithm = spline(atlas[quantity], Math.log(re), place[0], place[1], Math.log(pr));
+  if (plate.flatShare !== null) logarithm += spline(atlas.lands[quantity], Math.log(re), ...place);
+  if (plate.blockage) logarithm += plate.blockage * spline(atlas.joints[quantity], Math.log(re), ...plate.nearest);
+  return Math.exp(logarithm) * edgeFactor(plate, quantity, re);
 }
 
 // The 95 % half-width in ln. `own` leaves out the errors that all plates share.
 function halfWidth(plate, quantity, re, pr, own = false) {
   const { atlas } = plate;
-  const at = place(plate, re);
+  const { scope } = atlas;
+  const errorOf = (logarithms) => Math.exp(spline(logarithms, Math.log(clip(re, ...scope.re)), ...plate.nearest));
+  const key = `${quantity}_error`;
   const parts = [
-    Math.exp(spline(atlas[`${quantity}_error`], ...at)),
+    errorOf((plate.flatShare === null ? atlas : atlas.lands)[key]),
     CONSTANTS.edgeUncertainty * Math.log(edgeFactor(plate, quantity, re)),
-    CONSTANTS.exponentUncertainty * Math.log(Math.max(re / atlas.highestLes, 1)),
+    CONSTANTS.exponentUncertainty * Math.log(re / clip(re, scope.re[0], atlas.highestLes)),
+    plate.drift * (quantity === "nusselt" ? 1 : 2),
   ];
   for (const error of atlas.errors) {
     if (own && CONSTANTS.sharedErrors.includes(error.name)) continue;
     parts.push(interpolate(Math.log(re), error.re.map(Math.log), error[quantity]));
   }
+  if (plate.blockage) parts.push(plate.blockage * errorOf(atlas.joints[key]));
   if (quantity === "nusselt") {
-    parts.push(Math.exp(spline(atlas.exponent_error, ...at)) * Math.log(pr / CONSTANTS.referencePrandtl));
+    parts.push(errorOf(atlas.exponent_error) * Math.log(pr / CONSTANTS.referencePrandtl));
+    parts.push(CONSTANTS.exponentUncertainty * Math.log(pr / clip(pr, ...scope.pr)));
   }
   return Math.hypot(...parts);
 }
 
-// For one gap, width, length and fluid, the pumping power goes as f Re³ φ⁴, and h·A as Nu φ².
-function pumpingPower(plate, re) {
-  return value(plate, "friction", re, 1) * re ** 3 * enlargement(plate) ** 4;
+const band = (best, spread) => [best / Math.exp(spread), best * Math.exp(spread)];
+
+function outside(name, values, limits) {
+  const [low, high] = [limits[0] * (1 - CONSTANTS.rangeTolerance), limits[1] * (1 + CONSTANTS.rangeTolerance)];
+  if (values.every((each) => low <= each && each <= high)) return [];
+  return [`${name} ${span(values)} goes outside the fitted range of ${span(limits)}: extrapolated`];
 }
 
-// The second plate's Re and h·A over the first's, at the first's pumping power. Null if out of range.
-function atEqualPower(first, second, re, pr) {
-  const wanted = pumpingPower(first, re);
-  let [low, high] = second.atlas.scope.re;
-  if (wanted < 0.999 * pumpingPower(second, low) || wanted > 1.001 * pumpingPower(second, high)) return null;
-  for (let step = 0; step < 40; step++) {
-    const middle = Math.sqrt(low * high);
-    if (pumpingPower(second, middle) < wanted) low = middle;
-    else high = middle;
-  }
-  const [a, b] = [[first, re], [second, low]].map(([plate, at]) => {
-    const slope = (f) => Math.log(f(at) / f(at / 1.02)) / Math.log(1.02);
-    // An error in f moves Re, and with it Nu, by this share of it.
-    const share = slope((x) => value(plate, "nusselt", x, pr)) / slope((x) => pumpingPower(plate, x)) || 0;
-    const errors = ["nusselt", "friction"].map((quantity) => halfWidth(plate, quantity, at, pr, true));
-    return {
-      conductance: value(plate, "nusselt", at, pr) * enlargement(plate) ** 2,
-      error: Math.hypot(errors[0], share * errors[1]),
-    };
-  });
-  return { re: low, ratio: b.conductance / a.conductance, halfWidth: Math.hypot(a.error, b.error) };
-}
-
-// C Re^m Pr^n by least squares on logarithms, over a factor of 3 in Re and 2 in Pr either way.
-function localPowerLaw(plate, quantity, re, pr) {
-  const { scope } = plate.atlas;
-  const round = (x) => Number(x.toPrecision(3));
-  const res = [re / 3, re * 3].map((x) => round(clip(x, ...scope.re)));
-  const prs = [pr / 2, pr * 2].map((x) => round(clip(x, ...scope.pr)));
-  const rows = geomspace(...res, 15).flatMap((x) =>
-    geomspace(...prs, 5).map((y) => [x, y, value(plate, quantity, x, y)].map(Math.log)));
-  const mean = (f) => rows.reduce((total, row) => total + f(row), 0) / rows.length;
-  const centre = [0, 1, 2].map((k) => mean((row) => row[k]));
-  // On a full grid the two slopes are independent.
-  const [m, n] = [0, 1].map((k) => {
-    const slope = mean((row) => (row[k] - centre[k]) * row[2]) / mean((row) => (row[k] - centre[k]) ** 2);
-    return Number(slope.toFixed(4)) + 0;
-  });
-  const C = Number(Math.exp(centre[2] - m * centre[0] - n * centre[1]).toPrecision(4));
-  const error = Math.max(...rows.map(([x, y, z]) => Math.abs(C * Math.exp(m * x + n * y - z) - 1)));
-  return { C, m, n, error, res, prs };
-}
-
-// A tabulated correlation along DATA.re, or null if it has nothing for this plate.
-function tabulated(law, plate, quantity, pr) {
-  const row = law.table[law.angles ? law.angles.indexOf(Math.round(plate.angle)) : 0];
-  if (!row || !row[0][quantity]) return null;
-  return DATA.re.map((_, i) => {
-    const each = row.map((curves) => {
-      if (quantity === "friction") return curves.friction[i];
-      const logs = curves.nusselt.map((curve) => curve[i]);
-      return logs[0] === null ? null : interpolate(Math.log(pr), law.prandtl.map(Math.log), logs);
-    });
-    if (each.includes(null)) return null;
-    return Math.exp(law.wavelengths ? interpolate(plate.wavelength, law.wavelengths, each) : each[0]);
-  });
+// What `eval` says of this plate at these lists of Re and Pr.
+function warningsFor(plate, res, prs) {
+  const { name, scope, edges, highestLes, warnings: caveats } = plate.atlas;
+  const optional = (label, x, limits) => (x === null ? [] : outside(label, [x], limits));
+  const remarks = [
+    ...outside("Re", res, scope.re),
+    Math.max(...res) > highestLes * (1 + CONSTANTS.rangeTolerance)
+      && `Re ${span(res)} is above the highest LES anchor, at ${figures(highestLes, 6)}; `
+      + "the correction of k-epsilon is extrapolated, and the band is wider",
+    ...outside("Pr", prs, scope.pr),
+    ...outside("the wavelength in depths", [plate.wavelength], scope.wavelengths),
+    ...optional("the flat share", plate.flatShare, [0, scope.largest_flat_share]),
+    ...optional("the joints' diameter in depths", plate.joint, [0, scope.largest_contact_diameter]),
+    ...optional("the angle", plate.angle, scope.angles),
+    plate.angle !== null && plate.angle < CONSTANTS.softAngle && CONSTANTS.softFriction,
+    edges && plate.wavelengthsAcross < edges.narrowest
+      && `the plate is ${figures(plate.wavelengthsAcross, 2)} wavelengths wide, narrower than the `
+      + `${figures(edges.narrowest, 2)} simulated; its edge effect is extrapolated`,
+    ...caveats,
+  ];
+  const isRadians = plate.angle !== null && plate.angle < Math.PI / 2;
+  return [
+    ...(isRadians ? [`the angle of ${figures(plate.angle, 6)} deg looks like radians; give degrees`] : []),
+    ...remarks.filter(Boolean).map((text) => `${name}: ${text}`),
+  ];
 }
