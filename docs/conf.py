@@ -103,7 +103,7 @@ def complete_page(app, name, source):
 def as_mathml(tex, is_block):
     """Convert with docutils, and mend the places in which it differs from TeX."""
     # It would put the subscript of an accented letter underneath it.
-    tex = re.sub(r"\\(?:bar|tilde|hat|dot)\b *(?:\\[A-Za-z]+|\w|\{\w+\})(?=[_^])", r"{\g<0>}", tex)
+    tex = re.sub(r"\\(?:bar|tilde|hat|dot)\b *(?:\\[A-Za-z]+|\w|\{\w+\})(?=[_^])", r"\g<0>{}", tex)
     mathml = tex2mathml(tex, as_block=is_block)
     mathml = re.sub(r"<mo( stretchy=\S+>[|/]<)", r'<mo lspace="0" rspace="0"\1', mathml)
     return re.sub(r"<mi(>\w+</mi>\s*<mo>&ApplyFunction;)", r'<mi class="function"\1', mathml)
