@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from platecal.analysis.calibration.calibrate import calibrate as calibrate
     from platecal.analysis.compare import compare_duty as compare_duty
     from platecal.analysis.design.search import design as design
+    from platecal.analysis.monitoring.monitor import monitor as monitor
     from platecal.analysis.rate import rate as rate
     from platecal.analysis.rate import rate_many as rate_many
     from platecal.analysis.sizing import size as size
@@ -58,6 +59,7 @@ _MODULES = {
     "core.errors": ("InputError", "RunError"),
     "plates.plate": ("Plate", "load_plate"),
     "analysis.calibration.calibrate": ("calibrate",),
+    "analysis.monitoring.monitor": ("monitor",),
     "analysis.compare": ("compare_duty",),
     "analysis.design.search": ("design",),
     "exchangers.duty.duty": ("Duty", "example_duty", "load_duty"),

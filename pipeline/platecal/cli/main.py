@@ -34,6 +34,7 @@ TASKS = {
         "size": "size",
         "sweep": "sweep",
         "design": "design",
+        "monitor": "monitor",
     },
 }
 COMMANDS = {name: module for commands in TASKS.values() for name, module in commands.items()}
