@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from platecal.cli.evaluate import ParamOption
 from platecal.cli.output import print_json, warn
 from platecal.core.errors import InputError
 
@@ -47,6 +48,7 @@ def command(
     duty: DutyFile,
     correlation: CorrelationOption = None,
     changes: SetOption = None,
+    parameters: ParamOption = None,
     units: UnitsOption = UnitSystem.si,
     html: HtmlOption = None,
     force: ForceOption = False,
@@ -59,12 +61,16 @@ def command(
       platecal rate duty.yaml --set 'hot.flow=3 kg/s' --html sheet.html
     """
     from platecal.analysis.rate import rate
+    from platecal.exchangers.duty.duty import as_duty
 
     check_output(html, (".html", ".htm"), force)
     inputs = read_duty_or_frame(duty, changes)
+    if parameters:
+        with naming(duty):
+            inputs = _with_parameters(as_duty(inputs), parameters)
     with naming(duty):
         rating = rate(inputs, correlation=correlation)
-    origin = duty, stated_options(changes, correlation=correlation)
+    origin = duty, stated_options([*(changes or ()), *(parameters or ())], correlation=correlation)
     show_rating(rating, units=units.value, html=html, force=force, as_json=as_json, origin=origin)
 
 
@@ -72,6 +78,22 @@ def stated_options(changes: list[str] | None, **flags: Any) -> list[str]:
     """What the command line changed from the file, as the page lists it."""
     given = {name.replace("_", "-"): value for name, value in flags.items() if value}
     return [*(changes or ()), *(f"--{name} {value}" for name, value in given.items())]
+
+
+def _with_parameters(duty: "Duty", settings: list[str]) -> "Duty":
+    """The duty with the shape of each `--param` given to its plate."""
+    from platecal.exchangers.duty.plate_pack import as_plate_pack
+    from platecal.plates.parameters import SHAPE_UNITS, with_shape_values
+
+    if (pack := as_plate_pack(duty.exchanger)) is None:
+        raise InputError(f"--param sets a plate's shape, and type {duty.exchanger.type} has none")
+    values = dict(split_setting("--param", each) for each in settings)
+    for name, value in values.items():
+        is_angle = SHAPE_UNITS.get(name) == "deg" and pack.plate.pattern == "chevron"
+        values[name] += " deg" * (is_angle and value[-1] in "0123456789.")
+    keys = with_shape_values(pack.plate.model_dump(exclude_none=True), values)
+    with naming("--param"):
+        return duty.changed({"exchanger.plate": keys})
 
 
 @contextmanager
