@@ -9,6 +9,10 @@ corrected since is listed in corrected.toml, with the reason.
     inputs.json   what was read from each file of inputs/, in SI
     run/, demo/   the folders of studies; run/ is that of inputs/small.yaml
     designs/      the folder of a design search, cut to three designs
+
+The shipped library and atlas are refitted as better simulations come, and their own tests hold
+them. So the answers are computed with the releases' own: the entries in shipped/, and the atlas
+of 0d85739.
 """
 
 import csv
@@ -27,7 +31,9 @@ import typer
 
 import platecal
 from platecal.cli.main import build_app, main
+from platecal.correlations import library
 from platecal.correlations.atlas.stored import save_atlas
+from platecal.correlations.whole_plate import cross_flow
 from platecal.workflow.paths import RunFolder
 from platecal.workflow.plan import load_plan
 from platecal.workflow.point_files import load_result, save_result
@@ -73,6 +79,11 @@ def losses(old, new):
 @cache
 def command_line():
     return typer.main.get_command(build_app())
+
+
+@cache
+def released_chevron():
+    return platecal.find_correlation(HERE / "0d85739" / "entries" / "atlas.json")
 
 
 def command_works(words):
@@ -135,6 +146,8 @@ def test_no_released_function_needs_a_new_argument(path):
 )
 def test_every_key_is_there_and_every_answer_holds(release, command, capsys, monkeypatch):
     monkeypatch.chdir(release)
+    monkeypatch.setattr(library, "shipped_folder", lambda: HERE / "shipped")
+    monkeypatch.setattr(cross_flow, "_shipped_chevron", released_chevron)
     assert main([*command.split(), "--json"]) == 0
     old, new = read(release / "answers.json")[command], json.loads(capsys.readouterr().out)
     # Warnings are prose for people, and may be reworded.

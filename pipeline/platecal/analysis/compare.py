@@ -83,7 +83,9 @@ def _with_entry_shape(duty: Duty, subject: CorrelationLike) -> tuple[Duty, list[
     if "enlargement" not in shape or (pattern == pack.plate.pattern and apart <= SAME_PLATE_ANGLE):
         return duty, []
     if pattern == "height-map":
-        raise InputError("an entry does not hold its height map; compare the plate's file instead")
+        raise InputError(
+            "an entry does not hold its height map; compare the plate's file instead", "subjects"
+        )
     wall = pack.plate.model_dump(include={"thickness", "material", "conductivity"})
     keys = {"name": found.name} | _scaled(shape, pack.plate.depth) | wall
     other = AlternativePlate.model_validate({"plate": keys, "correlation": subject})
@@ -104,7 +106,9 @@ def _variant(duty: Duty, subject: Subject) -> tuple[Duty, list[str]]:
     if not isinstance(subject, Plate):
         return _with_entry_shape(with_correlation(duty, subject), subject)
     if (own := as_plate_pack(duty.exchanger)) is None:
-        raise InputError(f"type {duty.exchanger.type} has no plate; compare its correlations")
+        raise InputError(
+            f"type {duty.exchanger.type} has no plate; compare its correlations", "exchanger.type"
+        )
     pack = AlternativePlate(plate=subject).in_place_of(own)
     return duty.model_copy(update={"exchanger": pack}), []
 
@@ -142,11 +146,14 @@ def compare_duty(duty: DutyLike, subjects: Sequence[Subject]) -> DutyComparison:
     """
     duty = as_duty(duty)
     if not subjects or isinstance(subjects, str):
-        raise InputError("list the correlations or plate files to compare, such as martin kumar")
+        raise InputError(
+            "list the correlations or plate files to compare, such as martin kumar", "subjects"
+        )
     spec = duty.exchanger
     if spec.U is not None:
         raise InputError(
-            "with a given `U` every subject transfers alike; remove it to compare them"
+            "with a given `U` every subject transfers alike; remove it to compare them",
+            "exchanger.U",
         )
     is_sized = getattr(spec, spec.size_key) is not None
     if duty.sizing is not None:

@@ -20,7 +20,11 @@ from platecal.exchangers.economics import with_savings
 from platecal.exchangers.results import Rating, StreamRating, shaped, updated
 from platecal.exchangers.thermal.exchanger import ExchangerModel
 from platecal.exchangers.thermal.phases import clip_to_phase
-from platecal.exchangers.thermal.pressure import check_pressure, follows_default_pressure
+from platecal.exchangers.thermal.pressure import (
+    check_pressure,
+    follows_default_pressure,
+    within_limits,
+)
 from platecal.exchangers.thermal.solution import StreamPerformance
 
 # The codes of the warnings that say why a rating is not `valid`.
@@ -31,8 +35,6 @@ def rating_of(
     duty: Duty, model: ExchangerModel, clean: Numbers, fouled: Numbers, /, **fields: Any
 ) -> Rating[Any]:
     """A rating with these `fields`, from the clean and the fouled U in W/(m² K)."""
-    drops = ((fields[side].dp, getattr(duty, side).max_pressure_drop) for side in SIDES)
-    within = [drop <= limit for drop, limit in drops if drop is not None and limit is not None]
     defaults: dict[str, Any] = {"area_density": None}
     return Rating(
         name=duty.name,
@@ -42,7 +44,9 @@ def rating_of(
         U_fouled=fouled,
         cleanliness=fouled / clean,
         over_surface=clean / fouled - 1,
-        meets_pressure_limits=reduce(np.logical_and, within) if within else None,
+        meets_pressure_limits=within_limits(
+            (duty.hot, fields["hot"].dp), (duty.cold, fields["cold"].dp)
+        ),
         inputs=duty,
         **defaults | model.description() | fields,
     )

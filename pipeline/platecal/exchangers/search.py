@@ -189,16 +189,18 @@ def infeasible(duty: Duty, searches: Sequence[SizeSearch], wider: str, ports: st
     found = [(each.nearest(duty), each) for each in searches]
     (stage, miss, best), search = min(found, key=lambda pair: (-pair[0][0], pair[0][1]))
     if search.fault and not search.delivered.any():
-        return InputError(f"even with {search.describe(search.fault[0])}, {search.fault[1]}")
+        return InputError(
+            f"even with {search.describe(search.fault[0])}, {search.fault[1]}", search.fault[1].key
+        )
     if stage == 0:
         return InputError(
             f"nothing meets the duty: the best, {search.describe(best)}, delivers "
-            f"{np.floor(-miss * 1e3) / 1e3:.1%} of it. Ease the target, or {wider}"
+            f"{np.floor(-miss * 1e3) / 1e3:.1%} of it. Ease the target, or {wider}",
+            "sizing",
         )
     if stage == 1:
-        return InputError(
-            "all that meet the duty overshoot until a stream changes phase; raise its `pressure`"
-        )
+        text = "all that meet the duty overshoot until a stream changes phase; raise its `pressure`"
+        return InputError(text, "sizing")
     limits = {side: allowed_drop(getattr(duty, side)) for side in search.drops}
     over = [side for side, limit in limits.items() if search.drops[side][best] > limit]
     raises = (

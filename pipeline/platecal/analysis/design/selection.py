@@ -152,8 +152,7 @@ def _confirmed(exact: Assessor, candidate: _Candidate) -> Design | None:
     keys |= {"plate": space.template.plate.changed(**plate_keys), "correlation": space.source}
     model = PlatePackModel(pack := PlatePack.model_validate(keys))
     solved = model.performance(streams := prepare_streams(duty, ()))
-    limits = ((flow.dp or 0, flow.side.stream.max_pressure_drop) for flow in solved.flows)
-    if not solved.meets_duty or any(limit and drop > limit for drop, limit in limits):
+    if not solved.meets_duty or solved.breaks_pressure_limit:
         return None
     area, metal = float(model.area), float(metal_area(model))
     needed = model.required_ua(streams, solved.solution, streams.required / streams.lmtd())

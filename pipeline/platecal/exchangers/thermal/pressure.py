@@ -1,5 +1,6 @@
 """How much of its pressure a stream can lose."""
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -60,6 +61,13 @@ def allowed_drop(stream: Stream, changes_phase: bool = False) -> float:
     state = _state(stream, changes_phase)
     limit = stream.max_pressure_drop or (GAS_SHARE * state.pressure if state.gas else np.inf)
     return float(min(limit, state.greatest_drop))
+
+
+def within_limits(*sides: tuple[Stream, Numbers | None]) -> Numbers | None:
+    """Where each stream's drop in Pa is within its `max_pressure_drop`; None if none is checked."""
+    pairs = ((drop, stream.max_pressure_drop) for stream, drop in sides)
+    within = [drop <= limit for drop, limit in pairs if drop is not None and limit is not None]
+    return reduce(np.logical_and, within) if within else None
 
 
 def check_pressure(

@@ -8,7 +8,7 @@ import numpy as np
 
 from platecal.core.numerics import Numbers
 from platecal.exchangers.thermal.phases import Extremes, changes_phase, is_condensing
-from platecal.exchangers.thermal.pressure import greatest_drop
+from platecal.exchangers.thermal.pressure import greatest_drop, within_limits
 from platecal.exchangers.thermal.streams import Side, Streams
 from platecal.fluids.properties import Properties
 
@@ -101,6 +101,12 @@ class Performance:
     def single_phase(self) -> Numbers:
         """Whether both outlets are in the phase of their inlets."""
         return self.is_modelled & ~is_condensing(self.flows[0].side, self.flows[0].outlet)
+
+    @property
+    def breaks_pressure_limit(self) -> Numbers:
+        """Whether a stream's drop exceeds its `max_pressure_drop`."""
+        within = within_limits(*((flow.side.stream, flow.dp) for flow in self.flows))
+        return within is not None and np.logical_not(within)
 
     @property
     def meets_duty(self) -> Numbers:

@@ -43,7 +43,10 @@ def _bounds(bank: TubeBank, limits: SizeLimits, key: str) -> tuple[float, float]
     if pair := getattr(limits, key):
         return pair
     if (value := getattr(bank, key)) is None:
-        raise InputError(f"give exchanger.{key}, or its bounds as sizing.{key}: [least, most]")
+        raise InputError(
+            f"give exchanger.{key}, or its bounds as sizing.{key}: [least, most]",
+            f"exchanger.{key}",
+        )
     return value, value
 
 
@@ -61,10 +64,13 @@ def _candidates(bank: TubeBank, limits: SizeLimits) -> list[Bank]:
     if (total := len(stacks) * (widest - narrowest + 1) * (steps + 1)) > MAX_CANDIDATES:
         raise InputError(
             f"these bounds hold {total:,} banks, and `size` searches up to {MAX_CANDIDATES:,}; "
-            "narrow them, or raise sizing.length_step"
+            "narrow them, or raise sizing.length_step",
+            "sizing",
         )
     if not stacks:
-        raise InputError(f"sizing.rows holds no multiple of {bank.tube_passes} tube passes")
+        raise InputError(
+            f"sizing.rows holds no multiple of {bank.tube_passes} tube passes", "sizing.rows"
+        )
     lengths = [min(round(shortest + step * index, 9), longest) for index in range(steps + 1)]
     banks = (
         Bank(*stack, width, length)

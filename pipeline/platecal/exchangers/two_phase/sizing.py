@@ -21,7 +21,8 @@ def sizing_balance(duty: Duty) -> HeatBalance:
     if balance.required is None:
         raise InputError(
             "`size` needs a target: give required_duty, or a stream's `flow` with its `outlet`, "
-            "`outlet_quality`, `superheat` or `subcooling`"
+            "`outlet_quality`, `superheat` or `subcooling`",
+            "required_duty",
         )
     return balance.judged(strict=True)
 

@@ -187,7 +187,8 @@ def _check_temperatures(rows: Readings, table: Table, *, typical_only: bool) -> 
             if not typical_only or np.mean(values[side] < COLDEST) > 0.9:
                 raise InputError(
                     f"{table.place(index)}: {SIDES[side]} {name} is {values[side, index]:g} K, "
-                    "which is colder than any plate rig; check the unit in its heading"
+                    "which is colder than any plate rig; check the unit in its heading",
+                    f"columns.{SIDES[side]} {name}",
                 )
             break
 

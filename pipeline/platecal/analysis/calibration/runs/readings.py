@@ -65,10 +65,10 @@ def unit_streams(rig: Rig, inlets: Array, unknown_side: int | None) -> Streams:
     sides = {
         name: Stream(
             fluid=_RESERVOIR if side == unknown_side else own.fluid,
-            pressure=own.pressure,
             fouling=own.fouling,
             inlet=inlets[side, 0],
             flow=1.0,
+            **({"pressure": own.pressure} if own.has_pressure else {}),
         )
         for side, (name, own) in enumerate(zip(SIDES, (rig.hot, rig.cold), strict=True))
     }

@@ -6,7 +6,6 @@ import numpy as np
 
 from platecal.analysis.calibration.rig import Rig
 from platecal.analysis.calibration.runs.readings import Readings
-from platecal.core.constants import ATMOSPHERE
 from platecal.core.errors import InputError
 from platecal.core.notices import Notice
 from platecal.core.quantities import celsius, kelvins
@@ -66,7 +65,7 @@ def check_single_phase(streams: Streams, runs: Readings) -> None:
     for side, outlet in zip(streams.sides, np.median(runs.outlet, axis=1), strict=True):
         change = phase_change(side) if side.stream.saturating_fluid() else None
         # A mixture, or a liquid whose pressure was left out, is only warned of.
-        if change is None or (side.is_liquid and side.stream.pressure == ATMOSPHERE):
+        if change is None or (side.is_liquid and not side.stream.has_pressure):
             continue
         if change.verb != "freeze" and side.sign * (outlet - change.temperature) > -_AT_SATURATION:
             raise InputError(
