@@ -18,6 +18,7 @@ from platecal.exchangers.duty.stream import TWO_PHASE_NAMES
 from platecal.exchangers.notebook import flat_columns, plot_duties, ratings_html
 from platecal.exchangers.plate_pack.correlations import channel_of, resolve_correlation
 from platecal.exchangers.results import Rating, updated
+from platecal.plates.parameters import SHAPE_UNITS
 from platecal.plates.plate import Plate, load_plate
 
 if TYPE_CHECKING:
@@ -62,8 +63,19 @@ class DutyComparison(list[Rating[float]]):
 def _scaled(shape: Mapping[str, Any], depth: float) -> dict[str, Any]:
     """The keys of a plate that is geometrically similar to an entry's, at this depth."""
     keys = {key: shape.get(key) for key in ("pattern", "angle", "offset", "profile", "flat_share")}
-    lengths = shape.keys() & {"wavelength", "gap", "cup_diameter"}
+    own = (
+        "second_angle",
+        "height",
+        "second_height",
+        "parameters",
+        "scaled_to_depth",
+        "second_sheet",
+    )
+    keys |= {key: shape[key] for key in own if key in shape}
+    lengths = [key for key in shape if SHAPE_UNITS.get(key) == "m"]
     keys |= {key: shape[key] * depth / shape["depth"] for key in lengths}
+    if shape["pattern"] == "formula":
+        return keys | {"depth": depth}
     if "wavelength" not in shape or keys["profile"] == "measured":
         keys |= {"wavelength": None, "enlargement": shape["enlargement"]}
         keys |= {"profile": None} if keys["profile"] == "measured" else {}
@@ -75,7 +87,7 @@ def _with_entry_shape(duty: Duty, subject: CorrelationLike) -> tuple[Duty, list[
     if (pack := as_plate_pack(duty.exchanger)) is None or str(subject) in TWO_PHASE_NAMES:
         return duty, []
     found = resolve_correlation(subject, "exchanger.correlation")
-    if found.coverage.plate is None or found.coverage.angles:
+    if found.coverage.plate is None or found.coverage.angles or found.coverage.shape_keys:
         return duty, []
     shape = dict(found.coverage.plate) | found.described_plate(Channel())
     pattern, angle = shape["pattern"], shape.get("angle")
