@@ -17,6 +17,8 @@ Shape = dict[str, float]
 Ranges = Mapping[str, Sequence[float]]
 
 _LONGEST_NAME = 90
+# So many are drawn, and the one of least discrepancy is taken.
+_HYPERCUBES = 200
 
 
 def parameter_units(plate: Plate) -> dict[str, str]:
@@ -61,10 +63,11 @@ def sampled_shapes(ranges: Ranges, count: int, seed: int) -> list[Shape]:
     >>> sorted(shape["angle"] for shape in sampled_shapes({"angle": [30, 60]}, 4, seed=0))
     [30.0, 40.0, 50.0, 60.0]
     """
-    from scipy.stats.qmc import LatinHypercube
+    from scipy.stats.qmc import LatinHypercube, discrepancy
 
-    design = LatinHypercube(len(ranges), scramble=False, optimization="random-cd", seed=seed)
-    shares = (design.random(count) * count - 0.5) / (count - 1)
+    design = LatinHypercube(len(ranges), scramble=False, seed=seed)
+    most_even = min((design.random(count) for _ in range(_HYPERCUBES)), key=discrepancy)
+    shares = (most_even * count - 0.5) / (count - 1)
     return [shape_at(ranges, row) for row in shares]
 
 

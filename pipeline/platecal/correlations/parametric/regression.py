@@ -7,6 +7,7 @@ for the jackknife of their intervals, and, with the choice made again, for the e
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,8 @@ MOST_TERMS, MOST_FOLDS = 24, 24
 _DEGREE, _PARAMETER_DEGREE, _PRANDTL_DEGREE = 4, 3, 2
 # The shortest equation is taken whose error is within this factor of the least, plus this in ln.
 _PARSIMONY = (1.05, 0.001)
+# The selection ends after so many terms that do not lower the error.
+_PATIENCE = 4
 # With fewer shapes, leaving one out leaves too little to choose terms by, and a flow is left out.
 _FEWEST_SHAPES_TO_CHOOSE = 5
 # In ln. Over less, Re or Pr gives no exponent.
@@ -69,8 +72,8 @@ class _Polynomial(NamedTuple):
 def fit_response_surface(sample: ShapeSample) -> tuple[ResponseSurface, Array]:
     """Return the surface, and each point's error in ln when its shape is left out."""
     fit = _best_coding(sample)
-    for name, variable in list(zip(sample.columns, fit.variables, strict=True))[2:]:
-        if not any(powers[fit.variables.index(variable)] for powers in fit.powers):
+    for number, name in enumerate(sample.columns):
+        if number >= 2 and not any(powers[number] for powers in fit.powers):
             raise InputError(
                 f"{name} does not vary apart from the other variables, so its effect cannot be "
                 "told from theirs; leave it out, or add shapes"
@@ -161,7 +164,12 @@ def _select(sample: ShapeSample, logarithmic: set[str]) -> _Polynomial:
     target = sample.ln_value - _design(variables, [*held], sample.columns) @ [*held.values()]
     folds, error = _folds(sample, _design(variables, chosen, sample.columns)), math.inf
     if folds is not None:
-        path = list(_forward_selection(sample, variables, degrees, chosen, target, folds))
+        path = []
+        for step in _forward_selection(sample, variables, degrees, chosen, target, folds):
+            path.append(step)
+            errors = [error for _, error in path]
+            if min(errors) < _PARSIMONY[1] / 10 or np.argmin(errors) < len(errors) - _PATIENCE:
+                break
         enough = _PARSIMONY[0] * min(error for _, error in path) + _PARSIMONY[1]
         chosen, error = next(step for step in path if step[1] <= enough)
     coefficients = np.linalg.lstsq(_design(variables, chosen, sample.columns), target)[0]
@@ -202,10 +210,11 @@ def _forward_selection(
 ) -> Iterator[tuple[list[Powers], float]]:
     """Ever longer lists of terms, each with its cross-validated rms error."""
     most = min(MOST_TERMS, 2 * len(target) // 3)
+    column = cache(lambda powers: _design(variables, [powers], sample.columns))
     while True:
         candidates = _next_terms(chosen, degrees)
-        design = _design(variables, chosen, sample.columns)
-        others = np.column_stack([target, _design(variables, candidates, sample.columns)])
+        design = np.column_stack([*map(column, chosen)])
+        others = np.column_stack([target, *map(column, candidates)])
         # Regress the target and every candidate on the chosen terms, without each fold in turn.
         products = _without_each_fold(design, others, folds)
         solved = np.linalg.solve(_without_each_fold(design, design, folds), products)
@@ -227,7 +236,7 @@ def _next_terms(chosen: list[Powers], degrees: list[int]) -> list[Powers]:
     """A term may enter once all its factors have, so that the centres do not matter."""
 
     def stepped(powers: Powers, number: int, step: int) -> Powers:
-        return tuple(power + step * (i == number) for i, power in enumerate(powers))
+        return (*powers[:number], powers[number] + step, *powers[number + 1 :])
 
     numbers = range(len(degrees))
     raised = {stepped(p, i, 1) for p in chosen for i in numbers if p[i] < degrees[i]}

@@ -92,8 +92,8 @@ class BayesianSearch:
         """The core-seconds of all solves so far, in this run or an earlier one."""
         return sum(result.cpu_seconds for result in self.results.values() if result)
 
-    def run(self) -> str:
-        """Search, and return why it ended: "budget", "shapes" or "converged"."""
+    def solve_reference(self) -> None:
+        """Solve the plate as written, which sets the cost. Raises RunError if that fails."""
         self._solve_new(self._reference_points())
         flows = self._flows(None, [self.problem.re, self.problem.second_re])
         if len(flows) < 2:
@@ -104,11 +104,19 @@ class BayesianSearch:
         power = 3 if self.problem.settings.equal == "pumping-power" else 2
         self.exponents = ReynoldsExponents(0, power, power).between(*flows)
         self.cost, self.reference = flows[0].cost, match_cost(flows, flows[0].cost, self.exponents)
+
+    def solve_trials(self) -> None:
+        """Solve the flows that the trials have asked for."""
+        self._solve_new(self._trial_points())
+        self._planned, self._is_short = 0.0, False
+
+    def run(self) -> str:
+        """Search, and return why it ended: "budget", "shapes" or "converged"."""
+        self.solve_reference()
         while True:
             self._save()
-            self._solve_new(self._trial_points())
-            self._planned, self._is_short = 0.0, False
-            again = self._repeat_promising()
+            self.solve_trials()
+            again = self.repeat_promising()
             added, reason = self._add_shapes(self.batch - again if again < self.batch else 0)
             if not again and not added:
                 return "budget" if self._is_short else reason
@@ -210,7 +218,7 @@ class BayesianSearch:
         trial.reynolds.append(re)
         return True
 
-    def _repeat_promising(self) -> int:
+    def repeat_promising(self) -> int:
         """Solve again, nearer the cost, each shape that may be the best. Returns how many."""
         ranked, count = self.ranked(), 0
         surest = max([match.heat - match.step_error for _, match in ranked], default=0.0)
@@ -231,7 +239,7 @@ class BayesianSearch:
                 return len(self.trials) - before, "converged"
             trial = Trial(shape=shape)
             try:
-                if not self._request(trial, self._expected_re(shape)):
+                if not self._request(trial, self.expected_re(shape)):
                     break
             except InputError as error:
                 trial.refusal = str(error)
@@ -245,13 +253,14 @@ class BayesianSearch:
             found.append((own, self.reference))
         return found
 
-    def _expected_re(self, shape: Shape) -> float:
+    def expected_re(self, shape: Shape) -> float:
+        """The Re at which a `shape` should match the cost, as the solved ones suggest."""
         problem, solved = self.problem, self._solved()
         if not solved or shape == problem.reference_shape:
             return problem.re
         places = np.array([problem.place(each) for each, _ in solved])
         ln_re = np.log([match.re for _, match in solved])
-        return math.exp(expected_ln_re(problem.place(shape), places, ln_re))
+        return float(f"{math.exp(expected_ln_re(problem.place(shape), places, ln_re)):.3g}")
 
     def _next_shape(self) -> Shape | None:
         problem, solved = self.problem, self._solved()
