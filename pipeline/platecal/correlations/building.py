@@ -118,7 +118,8 @@ def build_entry(
         nusselt, flows = nusselt_sample(rows), friction_sample(rows, friction_rows(rows))
         friction: Fit | None = None
         models = {point.model for point in usable}
-        spans = "laminar" in models and bool(models & {"k-epsilon", "les"})
+        turbulent = {"k-epsilon", "k-omega-sst", "realizable-k-epsilon", "les"}
+        spans = "laminar" in models and bool(models & turbulent)
         if doubt:
             nusselt = nusselt.with_uncertainty(
                 over_re(np.exp(nusselt.ln_re), doubt.re, doubt.nusselt)

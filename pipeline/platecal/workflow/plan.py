@@ -10,8 +10,10 @@ from pydantic import BaseModel, ValidationError, field_serializer, field_validat
 
 from platecal.cfd.mesh.features import unresolved_features
 from platecal.cfd.records import (
+    K_EPSILON_MODELS,
     METHOD_VERSION,
     ONE_PERIOD_FROM,
+    RANS_MODELS,
     CellPoint,
     SolverName,
     rounded,
@@ -174,7 +176,8 @@ def _cell_requests(study: Study, plate: Plate) -> list[_Request]:
 
     def request(role: Role, re: float, remark: str = "", **changes: Any) -> _Request:
         keys = {"model": study.model, "mesh": study.mesh, "extent": "aligned"} | changes
-        if keys["model"] == "k-epsilon":
+        keys["wall_condition"] = study.wall_condition
+        if keys["model"] in K_EPSILON_MODELS:
             keys["near_wall"] = study.near_wall
         point = CellPoint(plate=shape, re=re, prandtl=prandtl, **keys)
         if role == "sweep" and study.laminar_mesh and first_model(point) == "laminar":
@@ -230,8 +233,8 @@ def _name(re: float) -> str:
 
 
 def _is_modelled(point: CellPoint) -> bool:
-    """Whether k-ε is expected to give the point's answer."""
-    return first_model(point) == "k-epsilon" and not is_transitional(point)
+    """Whether a RANS model is expected to give the point's answer."""
+    return first_model(point) in RANS_MODELS and not is_transitional(point)
 
 
 def _assigned(study: Study, point: CellPoint) -> CellPoint:

@@ -21,7 +21,7 @@ from pydantic import (
     model_validator,
 )
 
-from platecal.cfd.records import FlowModel, MeshLevel, rounded
+from platecal.cfd.records import RANS_MODELS, FlowModel, MeshLevel, WallCondition, rounded
 from platecal.core.constants import ATMOSPHERE
 from platecal.core.errors import InputError, quoted
 from platecal.fluids.fluid import WATER, FluidField, source_warnings
@@ -58,7 +58,7 @@ PRANDTL_LIMITS = (0.1, 1000.0)
 VARY_KEYS = ("vary", "samples", "seed", "optimise")
 _CELL_KEYS = (
     *("reynolds", "prandtl", "fluid", "inlet", "pressure", "wall"),
-    *("extra_anchors", "edges", "laminar_mesh", *VARY_KEYS),
+    *("extra_anchors", "edges", "laminar_mesh", "wall_condition", *VARY_KEYS),
 )
 _TWO_STREAM_KEYS = ("hot", "cold", "stack")
 
@@ -182,7 +182,9 @@ class Study(Model):
     length
         The channel length behind the pressure drop and the outlet temperature, in m.
     model
-        "k-epsilon" (Launder-Sharma), "laminar" or "les".
+        "k-epsilon" (Launder-Sharma), "k-omega-sst", "realizable-k-epsilon", "laminar" or "les".
+    wall_condition
+        "uniform-flux", as a wall temperature that falls along the flow, or "uniform-temperature".
     near_wall
         "two-layer" limits k-ε's eddy diffusivity by Wolfshtein's length scale; "none" does not.
     mesh
@@ -247,6 +249,7 @@ class Study(Model):
     anchors: Anchors = ()
 
     laminar_mesh: MeshLevel | None = None
+    wall_condition: WallCondition = "uniform-flux"
     prandtl: Numbers = ()
     fluid: FluidField = WATER
     inlet: Temperature = 293.15
@@ -393,7 +396,7 @@ class Study(Model):
         anchors = [re for plate in self.plates for re in self.anchors_of(plate)]
         for re in anchors:
             require_within("Re", re, REYNOLDS_LIMITS)
-        if anchors and self.model != "k-epsilon":
+        if anchors and self.model not in RANS_MODELS:
             raise InputError("`anchors` correct a k-epsilon sweep; remove them or `model`")
         if anchors and self.anchors == "none":
             raise InputError("`anchors` is none, but there are `extra_anchors`; remove one of them")
@@ -438,6 +441,8 @@ class Study(Model):
                 )
         if self.model == "les":
             raise InputError("a two-stream study is steady; use `model: k-epsilon` or laminar")
+        if self.model not in ("k-epsilon", "laminar"):
+            raise InputError(f"a two-stream study has no {self.model}; use `model: k-epsilon`")
 
     def anchors_of(self, plate: Plate) -> tuple[float, ...]:
         """The Reynolds numbers that the study lists as anchors of `plate`, in rising order."""

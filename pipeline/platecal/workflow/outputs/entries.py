@@ -172,7 +172,7 @@ class StudyResults:
             group.name,
             usable,
             {name: units[name] for name in self._shape_of(shapes[0])},
-            source="simulated by platecal, in periodic cells",
+            source="simulated by platecal, in periodic cells" + self._wall_condition,
             plate=self.study.plates[shapes[0]].model_dump(mode="json", exclude_none=True)
             | {"name": group.name},
             errors=pooled_errors([self.curves[number].errors for number in shapes]),
@@ -182,6 +182,11 @@ class StudyResults:
             method_version=str(self.plan.method_version),
             study=self.plan.varied.as_data((plate,)),
         )
+
+    @property
+    def _wall_condition(self) -> str:
+        is_uniform = self.study.wall_condition == "uniform-temperature"
+        return " at a uniform wall temperature" if is_uniform else ""
 
     def _warnings(self, number: int) -> list[str]:
         if self.study.region == "cell":
@@ -201,6 +206,7 @@ class StudyResults:
         plate, results = self.study.plates[number], [result for _, result in self.solved[number]]
         curve, is_cell = self.curves[number], self.study.region == "cell"
         source = f"simulated by platecal, in {'a periodic cell' if is_cell else 'two streams'}"
+        source += self._wall_condition
         if curve.anchored_at:
             source += f", anchored by LES at Re {', '.join(f'{re:g}' for re in curve.anchored_at)}"
         rows = [row for row in self._rows(number) if row["role"] == "sweep"]
