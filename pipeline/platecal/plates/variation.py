@@ -1,14 +1,18 @@
 """The shapes of one plate over some of its parameters: a grid, or a Latin hypercube sample."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any
 
 import numpy as np
+from pydantic import TypeAdapter, ValidationError
 
-from platecal.core.errors import InputError
-from platecal.inputs.documents import parse
+from platecal.core.errors import InputError, quoted
+from platecal.inputs.documents import nearest_hint, parse
+from platecal.inputs.limits import check_limit
+from platecal.inputs.units.quantities import quantity
 from platecal.plates.formula.sheets import formula_sheet
 from platecal.plates.parameters import SHAPE_UNITS, shown_value, with_shape_values
 from platecal.plates.plate import PATTERNS, Plate
@@ -16,7 +20,7 @@ from platecal.plates.plate import PATTERNS, Plate
 Shape = dict[str, float]
 Ranges = Mapping[str, Sequence[float]]
 
-_LONGEST_NAME = 90
+_LONGEST_NAME, _MOST_VALUES = 90, 1000
 # So many are drawn, and the one of least discrepancy is taken.
 _HYPERCUBES = 200
 
@@ -28,6 +32,42 @@ def parameter_units(plate: Plate) -> dict[str, str]:
     used = {name for each in plate.formulas() for name in formula_sheet(each).formula.names}
     own = {name: "" for name in plate.parameters or {} if name in used}
     return {key: unit for key, unit in SHAPE_UNITS.items() if key in keys} | own
+
+
+def with_varied_keys(plate: Any, vary: Mapping[str, Any]) -> Any:
+    """Give the keys of an inline `plate` the middle value of whatever is varied and left out."""
+    if not isinstance(plate, Mapping) or not isinstance(plate.get("parameters") or {}, Mapping):
+        return plate
+    wanted = {"depth", *re.findall(r"\w+", f"{plate.get('height')} {plate.get('second_height')}")}
+    if pattern := PATTERNS.get(str(plate.get("pattern")).casefold()):
+        wanted |= {*pattern.needs, *{"wavelength", "flat_share"} & {*pattern.takes}}
+    wanted -= {*plate, *(plate.get("parameters") or ()), *["wavelength"] * ("pitch" in plate)}
+    lists = {name: own if isinstance(own, list | tuple) else [own] for name, own in vary.items()}
+    middles = {name: own[len(own) // 2] for name, own in lists.items() if own and name in wanted}
+    return with_shape_values(plate, middles)
+
+
+def read_ranges(vary: Mapping[str, Any], plates: Sequence[Plate], context: Any) -> Ranges:
+    """Return the rising values of each name in `vary`, in SI. `context` is pydantic's."""
+    units = {name: unit for plate in plates for name, unit in parameter_units(plate).items()}
+    ranges = {}
+    for name, values in vary.items():
+        if name not in units:
+            raise InputError(
+                f"no plate has a key {quoted(name)} to vary, or uses such a parameter in its "
+                f"formula; {nearest_hint(str(name), units)}"
+            )
+        listed = list(values) if isinstance(values, list | tuple | np.ndarray) else []
+        check_limit(len(listed), _MOST_VALUES, f"values of {name}")
+        read = TypeAdapter(quantity(units[name])).validate_python
+        try:
+            numbers = {float(f"{read(value, context=context):.9g}") for value in listed}
+        except ValidationError as error:
+            raise InputError(f"{name}: {error.errors()[0]['ctx']['error']}") from None
+        if len(numbers) < 2:
+            raise InputError(f"{name} needs a list of two or more values; set one in the plate")
+        ranges[name] = tuple(sorted(numbers))
+    return ranges
 
 
 def describe_shape(plate: Plate, shape: Mapping[str, float]) -> str:
@@ -81,18 +121,19 @@ def shape_at(ranges: Ranges, shares: Any) -> Shape:
     return shape
 
 
-def shape_names(plate: Plate, stem: str, shapes: Sequence[Shape], *, numbered: bool) -> list[str]:
-    """Return a name for each shape: the `stem` with its values, or else with its number."""
+def varied_plates(
+    plate: Plate, ranges: Ranges, stem: str, samples: int | None, seed: int
+) -> list[Plate]:
+    """Return the plates of a grid, or of so many `samples`, named after `stem` and their values."""
     units = parameter_units(plate)
+    shapes = sampled_shapes(ranges, samples, seed) if samples else grid_shapes(ranges)
     names = [
-        "_".join(
-            [stem, *(f"{k}-{shown_value(v, units[k]).replace(' ', '')}" for k, v in s.items())]
-        )
-        for s in shapes
+        stem + "".join(f"_{k}-{shown_value(v, units[k]).replace(' ', '')}" for k, v in each.items())
+        for each in shapes
     ]
-    if numbered or max(map(len, names)) > _LONGEST_NAME:
-        return [f"{stem[:_LONGEST_NAME]}_{number:02d}" for number in range(1, len(shapes) + 1)]
-    return names
+    if samples or max(map(len, names)) > _LONGEST_NAME:
+        names = [f"{stem[:_LONGEST_NAME]}_{number:02d}" for number in range(1, len(shapes) + 1)]
+    return [shaped(plate, shape, name) for shape, name in zip(shapes, names, strict=True)]
 
 
 def plate_file(plate: Plate) -> str:

@@ -1,7 +1,6 @@
 """A study: which plates to simulate, at which flows, and how."""
 
 import math
-import re as regex
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -13,8 +12,6 @@ from pydantic import (
     Field,
     PlainSerializer,
     PrivateAttr,
-    TypeAdapter,
-    ValidationError,
     ValidationInfo,
     WrapValidator,
     field_validator,
@@ -23,10 +20,10 @@ from pydantic import (
 
 from platecal.cfd.records import RANS_MODELS, FlowModel, MeshLevel, WallCondition, rounded
 from platecal.core.constants import ATMOSPHERE
-from platecal.core.errors import InputError, quoted
+from platecal.core.errors import InputError
 from platecal.fluids.fluid import WATER, FluidField, source_warnings
 from platecal.fluids.properties import Properties
-from platecal.inputs.documents import Model, Name, load, nearest_hint
+from platecal.inputs.documents import Model, Name, load
 from platecal.inputs.files import file_stem
 from platecal.inputs.units.quantities import (
     Length,
@@ -35,18 +32,11 @@ from platecal.inputs.units.quantities import (
     Temperature,
     Time,
     VolumeFlow,
-    quantity,
 )
 from platecal.plates.description import describe_plate
-from platecal.plates.parameters import MAX_VARIED, SHAPE_UNITS, with_shape_values
-from platecal.plates.plate import PATTERNS, Plate, PlateField
-from platecal.plates.variation import (
-    grid_shapes,
-    parameter_units,
-    sampled_shapes,
-    shape_names,
-    shaped,
-)
+from platecal.plates.parameters import MAX_VARIED
+from platecal.plates.plate import Plate, PlateField
+from platecal.plates.variation import parameter_units, read_ranges, varied_plates, with_varied_keys
 from platecal.workflow.notices import StudyNotice
 
 MAX_FLOWS = 2000
@@ -135,30 +125,6 @@ class ShapeGroup(Model):
     name: str
     origin: int
     plates: list[int]
-
-
-def _with_varied_keys(plate: Any, vary: Mapping[str, Any]) -> Any:
-    """A plate that is written inline may leave out what is varied, and takes the middle value."""
-    if not isinstance(plate, Mapping) or not isinstance(plate.get("parameters") or {}, Mapping):
-        return plate
-    pattern = PATTERNS.get(str(plate.get("pattern")).casefold())
-    in_formulas = regex.findall(
-        r"\w+", f"{plate.get('height', '')} {plate.get('second_height', '')}"
-    )
-    keys = (
-        {"depth", "flat_share", "wavelength"}
-        if pattern and "wavelength" in pattern.takes
-        else {"depth"}
-    )
-    keys |= set(pattern.needs if pattern else ()) & SHAPE_UNITS.keys()
-    given = {*plate, *(plate.get("parameters") or ()), *["wavelength"] * ("pitch" in plate)}
-    middles = {
-        name: listed[len(listed) // 2]
-        for name, values in vary.items()
-        if name not in given and (listed := _listed(values))
-    }
-    wanted = keys | set(in_formulas)
-    return with_shape_values(plate, {name: middles[name] for name in middles if name in wanted})
 
 
 class Study(Model):
@@ -274,7 +240,7 @@ class Study(Model):
     def _complete_plates(cls, data: Any) -> Any:
         if not (isinstance(data, Mapping) and isinstance(data.get("vary"), Mapping)):
             return data
-        plates = [_with_varied_keys(each, data["vary"]) for each in _few_plates(data.get("plates"))]
+        plates = [with_varied_keys(each, data["vary"]) for each in _few_plates(data.get("plates"))]
         return {**data, "plates": plates}
 
     @field_validator("vary", mode="before")
@@ -282,23 +248,7 @@ class Study(Model):
     def _read_vary(cls, vary: Any, info: ValidationInfo) -> Any:
         if not isinstance(vary, Mapping) or not info.data.get("plates"):
             return None if isinstance(vary, Mapping) else vary
-        units = {k: u for plate in info.data["plates"] for k, u in parameter_units(plate).items()}
-        ranges = {}
-        for name, values in vary.items():
-            if name not in units:
-                raise InputError(
-                    f"no plate has a key {quoted(name)} to vary, or uses such a parameter in its "
-                    f"formula; {nearest_hint(str(name), units)}"
-                )
-            read = TypeAdapter(list[quantity(units[name])]).validate_python  # type: ignore[misc]
-            try:
-                numbers = read(_listed(values), context=info.context)
-            except ValidationError as error:
-                raise InputError(f"{name}: {error.errors()[0]['ctx']['error']}") from None
-            ranges[name] = tuple(sorted({rounded(number) for number in numbers}))
-            if len(ranges[name]) < 2:
-                raise InputError(f"{name} needs a list of two or more values; set one in the plate")
-        return ranges or None
+        return read_ranges(vary, info.data["plates"], info.context) or None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -372,7 +322,7 @@ class Study(Model):
             own = [plate]
             if ranges := self.ranges_of(plate):
                 stem = plate.name or (plate.pattern if "angle" in ranges else plate.label)
-                own = self._shapes_of(plate, ranges, stem)
+                own = varied_plates(plate, ranges, stem, self.samples, self.seed or 0)
                 numbers = list(range(len(plates), len(plates) + len(own)))
                 groups.append(ShapeGroup(name=stem, origin=origin, plates=numbers))
             plates += own
@@ -383,14 +333,6 @@ class Study(Model):
             update={"plates": tuple(plates), "extra_anchors": anchors} | unvaried
         )
         return study._check(), groups  # type: ignore[operator]
-
-    def _shapes_of(self, plate: Plate, ranges: Mapping[str, Any], stem: str) -> list[Plate]:
-        if self.samples:
-            shapes = sampled_shapes(ranges, self.samples, self.seed or 0)
-        else:
-            shapes = grid_shapes(ranges)
-        names = shape_names(plate, stem, shapes, numbered=bool(self.samples))
-        return [shaped(plate, shape, name) for shape, name in zip(shapes, names, strict=True)]
 
     def _check_method(self) -> None:
         anchors = [re for plate in self.plates for re in self.anchors_of(plate)]
