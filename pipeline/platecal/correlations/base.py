@@ -206,6 +206,13 @@ class Correlation(ABC):
         """Compute f, and the share of it that is known to be spent spreading from the ports."""
         return self.friction(re, channel), 0.0
 
+    def nusselt_and_friction(
+        self, re: Values, pr: Values, channel: Channel
+    ) -> tuple[Values, Values, Values]:
+        """Compute Nu and both results of `friction_parts`, with no work done twice."""
+        friction, share = self.friction_parts(re, channel)
+        return self.nusselt_from_friction(re, pr, friction, channel), friction, share
+
     def nusselt_warnings(self, re: Values, pr: Values, channel: Channel) -> list[str]:
         """List the warnings that concern Nu, for when f comes from another correlation."""
         return self.warnings(re, pr, channel)

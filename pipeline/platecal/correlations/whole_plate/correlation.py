@@ -100,9 +100,21 @@ class WholePlateCorrelation(Correlation):
 
     def friction_parts(self, re: Values, channel: Channel) -> tuple[Values, Values]:
         """Darcy's f from port to port, and the share of it that the spreading takes."""
-        between_rims = np.maximum(1 - self.ports.diameter / _dimensions(channel)[1], 0)
         spreading = self._effects(re, channel).friction
-        whole = self.cell.friction(re, channel) * between_rims + spreading
+        return self._with_spreading(self.cell.friction(re, channel), spreading, channel)
+
+    def nusselt_and_friction(
+        self, re: Values, pr: Values, channel: Channel
+    ) -> tuple[Values, Values, Values]:
+        nusselt, friction, _ = self.cell.nusselt_and_friction(re, pr, channel)
+        effects = self._effects(re, channel)
+        return nusselt * effects.heat, *self._with_spreading(friction, effects.friction, channel)
+
+    def _with_spreading(
+        self, friction: Values, spreading: Values, channel: Channel
+    ) -> tuple[Values, Values]:
+        between_rims = np.maximum(1 - self.ports.diameter / _dimensions(channel)[1], 0)
+        whole = friction * between_rims + spreading
         return whole, spreading / whole
 
     def nusselt_band(
@@ -175,14 +187,15 @@ class WholePlateCorrelation(Correlation):
 
     def _effects(self, re: Values, channel: Channel) -> _Effects:
         place = (np.log(re) - _LEAST_LN_RE) / _STEP
-        step = np.clip(np.nan_to_num(place), 0, _STEPS - 1).astype(np.intp)
+        step = np.fmin(np.fmax(place, 0), _STEPS - 1).astype(np.intp)
+        place = place - step
         if any(map(np.ndim, (*vars(channel).values(), *vars(self.ports).values()))):
             below, above = self._either_side(step, channel)
-        else:
-            if self._tabulated is None or self._tabulated[0] is not channel:
-                self._tabulated = channel, self._logarithms(np.arange(_STEPS + 1.0), channel)
-            below, above = (self._tabulated[1].take(at, axis=1) for at in (step, step + 1))
-        return _Effects(*np.exp(below + (place - step) * (above - below)))
+            return _Effects(*np.exp(below + place * (above - below)))
+        if self._tabulated is None or self._tabulated[0] is not channel:
+            self._tabulated = channel, self._logarithms(np.arange(_STEPS + 1.0), channel)
+        rows = self._tabulated[1]
+        return _Effects(*(np.exp(row.take(step) + place * np.diff(row).take(step)) for row in rows))
 
 
 def cell_of(correlation: Correlation) -> Correlation:
