@@ -17,7 +17,10 @@ class Kind(StrEnum):
 
     study = "study"
     two_stream = "two-stream"
+    vary = "vary"
+    optimise = "optimise"
     plate = "plate"
+    formula = "formula"
     duty = "duty"
     tube_bank = "tube-bank"
     steam_heater = "steam-heater"
@@ -32,6 +35,9 @@ class Kind(StrEnum):
 _NEXT_STEP = {
     Kind.study: "run:  platecal run {file} --out {folder}",
     Kind.two_stream: "run:  platecal run {file} --out {folder}",
+    Kind.vary: "run:  platecal run {file} --out {folder}",
+    Kind.optimise: "run:  platecal optimise {file} --out {folder}",
+    Kind.formula: "look at it:  platecal inspect {file} --plot plate.png",
     Kind.plate: "name it under a study's `plates`, or as a duty's `plate`.",
 }
 
