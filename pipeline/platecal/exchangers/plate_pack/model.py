@@ -270,10 +270,12 @@ class PlatePackModel(SegmentedModel):
         if self.pack.end_effects:
             ideal = self.blocks.duty_per_kelvin(*rates)
             found["end_effects"] = self.duty_per_kelvin(*rates) / ideal - 1
-        heat, reynolds = self.correlations.heat, np.array([transfer.hot.Re, transfer.cold.Re])
-        if (cell := cell_of(heat)) is not heat:
-            point = reynolds, 1.0, self.correlations.channel
-            found["uneven_flow"] = np.mean(heat.nusselt(*point) / cell.nusselt(*point)) - 1
+        heat: Any = self.correlations.heat
+        if cell_of(heat) is not heat:
+            reynolds = np.array([transfer.hot.Re, transfer.cold.Re])
+            found["uneven_flow"] = (
+                heat.nusselt_factor(reynolds, self.correlations.channel).mean() - 1
+            )
         if self.uneven_wall:
             found["uneven_wall"] = -self.added_resistance(transfer) * transfer.U_clean
         if isinstance(channels.kinds, TwoKinds):

@@ -1,5 +1,6 @@
 """All that sets a real pack apart from a long one of equal channels, as a factor on its heat."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from copy import copy
 from typing import Any
@@ -151,6 +152,18 @@ class PackChannels:
         applied = self._applied_part(change, varies) if np.any(change) else 0
         return applied if np.any(applied) else None
 
+    def left_out_end_effect(
+        self, plates: Numbers, rates: Sequence[Numbers], varies: Numbers, negligible: float = 0.0
+    ) -> tuple[Numbers, Numbers]:
+        """The parts of the end effect that a rating leaves out, and that it applies unasked.
+
+        `rates` are UA and both heat-capacity rates, in W/K.
+        """
+        ua, hot, cold = rates
+        change = end_effect(self.blocks, plates, ua, hot, cold, self.pack.odd_channel, negligible)
+        applied = self._applied_part(change, varies) + 0 * change
+        return change - applied, applied
+
     def duty_factor(
         self, solution: ThermalSolution, ua: Numbers, hot: Numbers, cold: Numbers
     ) -> Numbers | None:
@@ -187,15 +200,14 @@ class PackChannels:
         blocks, odd_channel, key = self.blocks, self.pack.odd_channel, "exchanger.end_effects"
         ua, hot, cold = rates
         negligible = 0.0 if has_target else END_EFFECT_NOTED
-        change = end_effect(blocks, plates, ua, hot, cold, odd_channel, negligible)
-        applied = self._applied_part(change, varies) + 0 * change
-        left_out, ideal = change - applied, blocks.duty_per_kelvin(*rates)
+        left_out, applied = self.left_out_end_effect(plates, rates, varies, negligible)
+        ideal = blocks.duty_per_kelvin(*rates)
         cure = "add `end_effects: true`"
         if self._fade is None:
             cure = f"a calibration holds its own rig's, so for another pack {cure} to both"
         else:
             in_reach = np.abs(delivered - 1) < np.abs(left_out) + _TABLE_ERROR
-            near = np.flatnonzero(in_reach & (applied != change))[:_CASES_SOLVED]
+            near = np.flatnonzero(in_reach & (left_out != 0))[:_CASES_SOLVED]
             with suppress(InputError):
                 for case in near:
                     own = ua[case], hot[case], cold[case]
