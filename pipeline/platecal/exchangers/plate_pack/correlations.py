@@ -146,11 +146,10 @@ class PackCorrelations:
 
     def evaluate(self, re: Numbers, pr: Numbers) -> tuple[Numbers, Numbers | None, Numbers]:
         """`nusselt`, and the two results of `friction_parts`."""
-        friction, share = self.friction_parts(re)
-        # Martin's Nu follows from his f, which need not be computed twice.
-        if self.heat is self.friction_source and friction is not None and self._is_plain(re, pr):
-            return self.heat.nusselt_from_friction(re, pr, friction, self.channel), friction, share
-        return self.nusselt(re, pr), friction, share
+        heat = self.heat
+        if heat is self.friction_source and heat.has_friction and self._is_plain(re, pr):
+            return heat.nusselt_and_friction(re, pr, self.channel)
+        return self.nusselt(re, pr), *self.friction_parts(re)
 
     def friction(self, re: Numbers) -> Numbers | None:
         """Darcy's f from port to port, or None if the correlation has none."""
