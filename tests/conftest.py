@@ -26,3 +26,9 @@ def plain(example):
 def sample():
     """A duty from tests/duties, as users bring them."""
     return lambda name: load_duty(Path(__file__).parent / "duties" / f"{name}.yaml")
+
+
+@pytest.fixture(scope="session")
+def codes():
+    """The codes of a result's notices."""
+    return lambda result: [notice.code for notice in result.notices]

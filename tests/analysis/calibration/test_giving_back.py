@@ -8,10 +8,6 @@ from platecal import Duty, InputError, calibrate, rate
 from platecal.correlations.building import build_entry
 
 
-def codes(result):
-    return [each.code for each in result.notices]
-
-
 def prior_of(nusselt, friction):
     points = [
         {"Re": re, "Pr": pr, "Nu": nusselt(re) * pr ** (1 / 3), "f_darcy": friction(re)}
@@ -22,7 +18,7 @@ def prior_of(nusselt, friction):
 
 
 @pytest.mark.parametrize("prior", ["chevron", "martin"])
-def test_one_run_far_from_the_prior_is_given_back(prior):
+def test_one_run_far_from_the_prior_is_given_back(codes, prior):
     plate = {"pattern": "chevron", "angle": 45, "depth": 0.0025, "enlargement": 1.18}
     plate |= {"thickness": 0.0005, "material": "AISI 316"}
     water = {"fluid": "water", "pressure": 3e5}
@@ -50,7 +46,7 @@ def test_one_run_far_from_the_prior_is_given_back(prior):
 
 @pytest.mark.parametrize("count", [1, 2, 4])
 @pytest.mark.parametrize(("factor", "slope"), [(4, 0), (0.2, 0), (1, 0.3), (3, -0.4)])
-def test_the_runs_prevail_over_a_wrong_level_or_slope(fit, rig, count, factor, slope):
+def test_the_runs_prevail_over_a_wrong_level_or_slope(codes, fit, rig, count, factor, slope):
     def error(re):
         return factor * (re / 700) ** slope
 

@@ -35,10 +35,6 @@ def r134a(flow, pressure, **keys):
     return {"fluid": "R134a", "flow": flow, "pressure": pressure} | keys
 
 
-def codes(rating):
-    return {notice.code for notice in rating.notices}
-
-
 def enthalpy(fluid, pressure, **state):
     ((key, value),) = state.items()
     return PropsSI("H", "P", pressure, key, value, fluid)
@@ -123,7 +119,7 @@ def test_the_coldest_wall_of_a_steam_heater_is_under_its_saturated_condensate(pl
     assert [zone.hot for zone in rating.zones if zone.hot != "vapour"] == ["two-phase"]
 
 
-def test_a_heater_short_of_steam_or_of_area_says_so():
+def test_a_heater_short_of_steam_or_of_area_says_so(codes):
     rating = rate(heater(**{"hot.flow": 0.18}))
     assert rating.hot.flow == 0.18 and rating.hot.phase_change.subcooling > 30
     assert "steam-supply" in codes(rating)
@@ -141,7 +137,7 @@ def test_an_oversized_evaporator_takes_its_vapour_to_the_hot_inlet():
     assert sum(zone.area for zone in rating.zones) == pytest.approx(rating.area)
 
 
-def test_a_pinch_at_the_bubble_point_is_found():
+def test_a_pinch_at_the_bubble_point_is_found(codes):
     cold = r134a(0.1, 20e5, inlet=290.0, two_phase_friction="none")
     rating = rate(duty_of(water(0.05, 360.0), cold, plates=200, U=500))
     bubble = PropsSI("T", "P", 20e5, "Q", 0, "R134a")
@@ -243,7 +239,7 @@ def test_seeded_duties_close_both_balances_and_their_bands_hold_them(seed):
     assert_bands_hold_their_values(rating)
 
 
-def test_a_margin_of_zero_does_not_deny_that_more_plates_would_do():
+def test_a_margin_of_zero_does_not_deny_that_more_plates_would_do(codes):
     few, enough = (rate(example_duty("steam-heater").changed({"plates": n})) for n in (3, 10))
     assert few.margin == 0 and enough.meets_duty
     assert "target-chokes" in codes(few) and "unreachable" not in codes(few)

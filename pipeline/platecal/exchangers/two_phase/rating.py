@@ -13,14 +13,14 @@ from platecal.core.quantities import celsius
 from platecal.correlations.two_phase.friction import FRICTION
 from platecal.correlations.two_phase.uncertainty import band_factor
 from platecal.exchangers.duty.duty import Duty
-from platecal.exchangers.duty.stream import SIDES, TARGET_KEYS, SideName
+from platecal.exchangers.duty.stream import SIDES, SideName
 from platecal.exchangers.pasteurisation import with_pasteurisation
 from platecal.exchangers.plate_pack.model import PlatePackModel
 from platecal.exchangers.reporting import band_of, completed
 from platecal.exchangers.results import Rating, updated
 from platecal.exchangers.thermal.exchanger import model_of
 from platecal.exchangers.thermal.segments.equations import Segments
-from platecal.exchangers.thermal.streams import prepare_streams
+from platecal.exchangers.thermal.streams import Streams, prepare_side
 from platecal.exchangers.two_phase.channel import (
     BandFactors,
     PhaseChangeChannel,
@@ -75,14 +75,10 @@ def _correct_for_the_pack(duty: Duty, operator: PackOperator) -> None:
     is_saturated = duty.hot.quality is not None or duty.cold.quality is not None
     if is_saturated or balance.regulated or (pack and pack.spec.U is not None):
         return
-    plain = dict.fromkeys(("volume_flow", *TARGET_KEYS))
-    sides = {
-        name: getattr(duty, name).model_copy(update=plain | {"flow": getattr(balance, name).flow})
-        for name in SIDES
-    }
     factor = 1.0
     with suppress(InputError), np.errstate(all="ignore"):
-        streams = prepare_streams(duty.model_copy(update=sides | {"required_duty": None}), ())
+        hot, cold = (replace(prepare_side(duty, s.name, ()), flow=s.flow) for s in balance.sides)
+        streams = Streams(hot, cold, None, [])
         mean = model.with_mean_properties(streams, model.duty_per_kelvin)
         mean = mean._replace(varies=model.needs_segments(streams, mean)[1])
         wall = 1 - (pack.added_resistance(mean.transfer) * mean.transfer.U_fouled if pack else 0)

@@ -1,5 +1,0 @@
-"""Forwards `refinement`."""
-
-from platecal.exchangers.thermal.segmented import refinement
-
-__all__ = ["refinement"]
