@@ -267,8 +267,8 @@ class PackCorrections:
     ----------
     uneven_flow : float or None
         Of h, by the flow between the ports: the mean of both sides.
-    uneven_wall : float or None
-        Of the clean U, by the wall's uneven temperature.
+    uneven_wall, entrance : float or None
+        Of the clean U, by the wall's uneven temperature and by slow flow's thermal entrance.
     maldistribution, end_effects : float or None
         Of the duty, by unequal flows in the channels and by the end plates.
     second_channel_share : float or None
@@ -283,6 +283,7 @@ class PackCorrections:
 
     uneven_flow: float | None = None
     uneven_wall: float | None = None
+    entrance: float | None = None
     maldistribution: float | None = None
     end_effects: float | None = None
     second_channel_share: float | None = None

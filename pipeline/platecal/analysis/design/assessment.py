@@ -18,6 +18,7 @@ from platecal.exchangers.results import Array
 from platecal.exchangers.thermal.solution import Performance
 from platecal.exchangers.thermal.streams import prepare_streams
 from platecal.fluids.fluid import ConstantFluid
+from platecal.fluids.power_law import flow_index
 from platecal.fluids.properties import LIQUID_DENSITY
 
 # In Pa, for a liquid that fouls. It is a floor for mild service, and a choice.
@@ -93,7 +94,10 @@ class Assessor:
             outlet = side.outlet(streams.required)
             mean = side.table.at((side.inlet + outlet) / 2)
             mean = replace(mean, cp=side.table.mean_cp(side.inlet, outlet))
-            fluid = ConstantFluid(**{key: float(value) for key, value in vars(mean).items()})
+            values = {key: float(value) for key, value in vars(mean).items()}
+            if (n := flow_index(side.stream.fluid)) != 1:
+                values |= {"consistency": values.pop("viscosity"), "flow_index": n}
+            fluid = ConstantFluid(**values)
             keys = {"fluid": fluid, "flow": float(side.flow), "volume_flow": None, "outlet": None}
             changes[str(side.name)] = side.stream.model_copy(update=keys)
         required = {"required_duty": float(np.asarray(streams.required))}
