@@ -26,23 +26,19 @@ def faults():
 
 
 @pytest.fixture(scope="module")
-def new_page(faults):
-    """Opens a tab that shares nothing with the others. It takes Playwright's context options."""
+def tab(faults):
+    """One for a whole module, since opening one takes seconds."""
     playwright = pytest.importorskip("playwright.sync_api")
     if not (chromium := shutil.which("chromium")):
         pytest.skip("needs chromium")
     with playwright.sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=chromium, args=FLAGS.split())
-
-        def open_tab(**options):
-            page = browser.new_context(offline=True, **options).new_page()
-            page.set_default_timeout(120_000)
-            page.on("pageerror", faults.append)
-            page.on("console", lambda line: line.type == "error" and faults.append(line.text))
-            page.on("request", lambda sent: sent.url.startswith("http") and faults.append(sent.url))
-            return page
-
-        yield open_tab
+        page = browser.new_context(offline=True).new_page()
+        page.set_default_timeout(120_000)
+        page.on("pageerror", faults.append)
+        page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+        page.on("request", lambda sent: sent.url.startswith("http") and faults.append(sent.url))
+        yield page
         browser.close()
 
 

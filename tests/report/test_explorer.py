@@ -26,10 +26,13 @@ FAMILY = RELEASED / "99b2ec4" / "entries" / "family.json"
 DEFAULTS = {"re": 2000, "pr": 5, "angle": 60, "wavelength": 9, "depth": 3}
 BOXES = {"flat_share": "flat-share-A", "contact_diameter": "joint-A"}
 BOXES |= {"angle": "angle-A", "wavelength": "wavelength-A"}
-FILL = """texts => Object.entries(texts).forEach(([id, text]) => {
-    const box = Object.assign(document.getElementById(id), {value: text});
-    box.dispatchEvent(new Event("input", {bubbles: true}));
-})"""
+FILL = """([texts, draw]) => {
+    for (const [id, text] of Object.entries(texts)) {
+        const box = Object.assign(document.getElementById(id), {value: text});
+        box.dispatchEvent(new Event("input", {bubbles: true}));
+    }
+    if (!draw) cancelAnimationFrame(pendingDrawing);
+}"""
 LENGTHS = ("wavelength", "depth", "width", "contact_diameter")
 
 
@@ -51,23 +54,24 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def opened(new_page, folder):
-    page = new_page()
-    page.goto((folder / "page.html").as_uri())
-    return page
+def opened(tab, folder):
+    tab.goto((folder / "page.html").as_uri())
+    return tab
 
 
 @pytest.fixture
 def page(opened, faults):
-    opened.evaluate("() => { history.replaceState(null, '', '#'); showView(''); }")
+    opened.evaluate("() => { history.replaceState(null, '', '#re=2000'); showView(''); }")
     yield opened
     assert faults == []
 
 
-def enter(page, **values):
-    """Fill several boxes within one frame, so that the charts are drawn once. Lengths are in mm."""
+def enter(page, draw=False, **values):
+    """Fill boxes, with lengths in mm. The charts take most of the time, so they wait for `draw`."""
     texts = {BOXES.get(key, key.replace("_", "-")): str(value) for key, value in values.items()}
-    page.evaluate(FILL, ({"profile-A": "trapezoid"} if "flat_share" in values else {}) | texts)
+    page.evaluate(
+        FILL, [{"profile-A": "trapezoid"} | texts if "flat_share" in values else texts, draw]
+    )
 
 
 def evaluated(source="chevron", **values):
@@ -103,7 +107,7 @@ def curve(page, chart, name):
 @pytest.mark.parametrize("pattern", SCOPES)
 def test_its_numbers_bands_and_warnings_are_those_of_eval(page, pattern):
     scope, random = SCOPES[pattern], np.random.default_rng(5)
-    page.select_option("#pattern-A", pattern)
+    enter(page, pattern_A=pattern)
     for flow in (0.5, 430, 25_000):
         pr, ratio = (np.exp(random.uniform(*np.log(x))) for x in (scope.pr, scope.wavelengths))
         given = {"re": flow, "pr": round(pr, 2), "depth": 2.5, "wavelength": round(2.5 * ratio, 2)}
@@ -196,32 +200,8 @@ def test_back_and_reload_show_the_plate_that_was_left(page, folder):
     assert_shows(page, evaluated(angle=55, wavelength=11.4))
 
 
-def test_the_address_and_a_saved_copy_show_a_colleague_the_same_view(page, new_page, tmp_path):
-    page.check("#compare")
-    enter(
-        page,
-        pattern_B=NAME,
-        angle=48,
-        flat_share=0.3,
-        re_to=9000,
-        measured="Re\tNu\t</textarea>\n900\t40",
-    )
-    with page.expect_download() as download:
-        page.click("#save")
-    download.value.save_as(tmp_path / "copy.html")
-    traces(page, "ratio")
-    colleague = new_page()
-    for address in (page.url, (tmp_path / "copy.html").as_uri()):
-        colleague.goto(address)
-        assert traces(colleague, "nusselt") == traces(page, "nusselt")
-        assert colleague.inner_text("main") == page.inner_text("main")
-    colleague.goto(colleague.url + "#pattern-A=hers")
-    colleague.wait_for_selector("#fault >> text=“hers”, which this page does not have")
-    colleague.close()
-
-
 def test_the_keyboard_moves_a_slider_the_picture_and_the_published_curves(page):
-    enter(page, angle=45, pr=12, wavelength=10.2)
+    enter(page, draw=True, angle=45, pr=12, wavelength=10.2)
     picture = "document.getElementById('picture-A').toDataURL()"
     traces(page, "nusselt")
     before = page.evaluate(picture)
@@ -231,7 +211,7 @@ def test_the_keyboard_moves_a_slider_the_picture_and_the_published_curves(page):
     page.wait_for_url("**angle-A=46*")
     assert_shows(page, evaluated(angle=46, pr=12, wavelength=10.2))
     assert page.evaluate(picture) != before
-    enter(page, angle=47.5)
+    enter(page, draw=True, angle=47.5)
     for name in ("martin", "kumar", "muley-manglik", "wanniarachchi", "okada"):
         drawn = curve(page, "nusselt", name)
         own = evaluated(name, re=drawn["x"], pr=12, angle=47.5, wavelength=10.2)
@@ -277,7 +257,7 @@ def test_its_command_exports_the_plate_that_is_shown(page, tmp_path, monkeypatch
 
 
 def test_entries_are_drawn_over_their_own_range_with_band_and_warnings(page, folder):
-    enter(page, pr=12, angle=52.5)
+    enter(page, draw=True, pr=12, angle=52.5)
     drawn = traces(page, "nusselt")
     for source, plate in ((folder / "rig.json", {}), (FAMILY, {"angle": 52.5})):
         name = platecal.find_correlation(source).name
@@ -326,7 +306,9 @@ def test_an_entry_across_shapes_is_drawn_for_the_shape_that_is_named(tmp_path):
 )
 def test_measured_points_are_laid_over_the_curves(page, pasted):
     cells = [f"{each:.4f}" for each in evaluated(re=[1500, 3000], pr=7).Nu / [1.02, 0.5]]
-    enter(page, measured=pasted.format(*cells, *(each.replace(".", ",") for each in cells)))
+    enter(
+        page, draw=True, measured=pasted.format(*cells, *(each.replace(".", ",") for each in cells))
+    )
     heat, friction = (curve(page, chart, "measured") for chart in ("nusselt", "friction"))
     assert (heat["x"], friction["x"]) == ([1500, 3000], [1500])
     assert heat["y"] == pytest.approx(evaluated(re=[1500, 3000]).Nu / [1.02, 0.5], rel=1e-5)
@@ -346,7 +328,7 @@ def test_measured_points_are_laid_over_the_curves(page, pasted):
     ],
 )
 def test_doubtful_measured_points_are_refused_with_their_line(page, pasted, message):
-    enter(page, measured=pasted)
+    enter(page, draw=True, measured=pasted)
     assert message in page.inner_text("#measured-fault")
     assert "measured" not in [trace.get("name") for trace in traces(page, "nusselt")]
 
@@ -359,25 +341,52 @@ def test_names_stay_text(page):
     assert page.evaluate("[window.ran, document.images.length]") == [None, 0]
 
 
-def test_on_a_phone_a_swipe_over_a_chart_scrolls_and_nothing_is_cut_off(new_page, folder, faults):
-    phone = new_page(viewport={"width": 360, "height": 700}, has_touch=True, is_mobile=True)
-    phone.goto((folder / "page.html").as_uri() + "#compare=on")
-    traces(phone, "nusselt")
-    cut_off = "parts => parts.filter(part => part.scrollWidth > part.clientWidth).length"
-    assert phone.eval_on_selector_all("html, #numbers, #coefficients", cut_off) == 0
-    phone.evaluate("document.getElementById('nusselt').scrollIntoView({block: 'center'})")
-    before, touch = phone.evaluate("scrollY"), phone.context.new_cdp_session(phone)
+def test_on_a_phone_a_swipe_over_a_chart_scrolls_and_nothing_is_cut_off(page):
+    window, touch = page.viewport_size, page.context.new_cdp_session(page)
+    touch.send("Emulation.setTouchEmulationEnabled", {"enabled": True})
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.check("#compare")
+    page.wait_for_function(
+        """() => [...document.querySelectorAll("html, #numbers, #coefficients")]
+            .every(part => part.scrollWidth <= part.clientWidth)"""
+    )
+    traces(page, "nusselt")
+    page.evaluate("document.getElementById('nusselt').scrollIntoView({block: 'center'})")
+    before = page.evaluate("scrollY")
     for kind, y in [("touchStart", 480), ("touchMove", 440), ("touchMove", 340), ("touchEnd", 0)]:
         points = [{"x": 200, "y": y}] if y else []
         touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
-    phone.wait_for_function("before => scrollY > before + 50", arg=before)
-    phone.close()
-    assert faults == []
+    page.wait_for_function("before => scrollY > before + 50", arg=before)
+    touch.detach()
+    page.set_viewport_size(window)
+
+
+def test_the_address_and_a_saved_copy_show_a_colleague_the_same_view(page, tmp_path):
+    page.check("#compare")
+    enter(
+        page,
+        draw=True,
+        pattern_B=NAME,
+        angle=48,
+        flat_share=0.3,
+        re_to=9000,
+        measured="Re\tNu\t</textarea>\n900\t40",
+    )
+    with page.expect_download() as download:
+        page.click("#save")
+    download.value.save_as(tmp_path / "copy.html")
+    sent = traces(page, "nusselt"), page.inner_text("main")
+    for address in (page.url, (tmp_path / "copy.html").as_uri()):
+        page.goto("about:blank")
+        page.goto(address)
+        assert (traces(page, "nusselt"), page.inner_text("main")) == sent
+    page.goto(page.url + "#pattern-A=hers")
+    page.wait_for_selector("#fault >> text=“hers”, which this page does not have")
 
 
 def test_nothing_is_wider_than_the_paper(page, lost_in_print):
     page.check("#compare")
-    enter(page, measured="Re,Nu\n1500,70")
+    enter(page, draw=True, measured="Re,Nu\n1500,70")
     traces(page, "ratio")
     assert lost_in_print(page) == []
 

@@ -83,15 +83,10 @@ def folder(tmp_path_factory, found):
     return folder
 
 
-@pytest.fixture(scope="module")
-def opened(new_page):
-    return new_page()
-
-
 @pytest.fixture
-def page(opened, faults):
-    opened.set_viewport_size({"width": 1100, "height": 900})
-    yield opened
+def page(tab, faults):
+    tab.set_viewport_size({"width": 1100, "height": 900})
+    yield tab
     assert faults == []
 
 
