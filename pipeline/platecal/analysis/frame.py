@@ -27,6 +27,7 @@ from platecal.exchangers.results import Pasteurised, Rating, Sizing, shaped
 from platecal.exchangers.thermal.exchanger import model_of
 from platecal.exchangers.thermal.streams import prepare_streams
 from platecal.exchangers.two_phase.onset import may_change_phase
+from platecal.fluids.power_law import flow_index
 from platecal.inputs.documents import parse
 
 # In K: where the iteration stops, and the most that a jump in a correlation may leave.
@@ -282,7 +283,7 @@ def _held(
         text = "a holding tube's length needs the fluid's density, viscosity and conductivity"
         raise InputError(f"{text}; add them, or remove `tube_diameter`", f"sections.{tube.section}")
     leaving = given.fluid.properties(rated.outlet, given.pressure)
-    held, warnings = treatment(plan, rated.flow, leaving, stays)
+    held, warnings = treatment(plan, rated.flow, leaving, stays, flow_index(given.fluid))
     return shaped(held, ()), warnings
 
 

@@ -51,6 +51,8 @@ UNITS = ARRAY_KEYS | {
     "required_duty": "W",
     **{f"{side}.saturation_temperature": "K" for side in SIDES},
     "hot.back_pressure": "Pa",
+    **{f"{side}.fluid.consistency": "Pa s^n" for side in SIDES},
+    **{f"{side}.fluid.flow_index": "1" for side in SIDES},
     **{f"{side}.{key}": "delta_K" for side in SIDES for key in ("superheat", "subcooling")},
 }
 _FRACTIONS = [f"{side}.{key}" for side in SIDES for key in ("quality", "outlet_quality")]

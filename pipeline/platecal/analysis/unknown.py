@@ -16,7 +16,7 @@ _REACH = 1e6
 _RESTARTS = (1, 3, 1 / 3)
 
 
-class Trial(NamedTuple):
+class Attempt(NamedTuple):
     """A value of the unknown, its result, and the logarithm of the ratio that should be 1."""
 
     value: float
@@ -27,7 +27,7 @@ class Trial(NamedTuple):
 class Outcome(NamedTuple):
     """The trial nearest to the root. `fault` is why a value beyond it could not be rated."""
 
-    nearest: Trial
+    nearest: Attempt
     is_found: bool
     fault: InputError | None
 
@@ -43,7 +43,7 @@ def seek(
 
     The ratio rises with the value. Where a correlation jumps past 1, the jump is found.
     """
-    trials: dict[float, Trial] = {}
+    trials: dict[float, Attempt] = {}
     faults: list[InputError] = []
 
     def excess(value: float) -> float:
@@ -56,7 +56,7 @@ def seek(
             # What cannot be rated, such as a choked flow, lies beyond all that can.
             return math.inf if any(value > each for each in trials) else -math.inf
         found = ratio(result)
-        trials[value] = Trial(value, result, math.log(found) if found > 0 else -math.inf)
+        trials[value] = Attempt(value, result, math.log(found) if found > 0 else -math.inf)
         return trials[value].excess - tolerance
 
     for factor in _RESTARTS:

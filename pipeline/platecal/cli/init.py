@@ -30,6 +30,9 @@ class Kind(StrEnum):
     find_flow = "find-flow"
     crossflow = "crossflow"
     pasteuriser = "pasteuriser"
+    blend = "blend"
+    viscous_food = "viscous-food"
+    monitor = "monitor"
 
 
 _NEXT_STEP = {
@@ -37,6 +40,7 @@ _NEXT_STEP = {
     Kind.two_stream: "run:  platecal run {file} --out {folder}",
     Kind.vary: "run:  platecal run {file} --out {folder}",
     Kind.optimise: "run:  platecal optimise {file} --out {folder}",
+    Kind.monitor: "run:  platecal monitor {file} YOUR_LOG.csv --plot fouling.png",
     Kind.formula: "look at it:  platecal inspect {file} --plot plate.png",
     Kind.plate: "name it under a study's `plates`, or as a duty's `plate`.",
 }

@@ -79,6 +79,8 @@ class Coverage:
         Whether f is from port to port, with the spreading of the flow from and to them.
     has_uneven_wall
         Whether Nu allows for the uneven temperature of a real wall.
+    has_entrance
+        Whether Nu holds the thermal entrance. That of a cell never does.
     pattern
         The pattern that it is for, if it is for one.
     angles, wavelengths
@@ -102,6 +104,7 @@ class Coverage:
     basis: Literal["cell", "plates", "rig"] = "rig"
     has_ports: bool = True
     has_uneven_wall: bool = True
+    has_entrance: bool = True
     pattern: str | None = None
     angles: tuple[float, float] | None = None
     wavelengths: tuple[float, float] | None = None

@@ -15,6 +15,7 @@ from platecal.exchangers.duty.pasteurisation import Pasteurisation
 from platecal.exchangers.duty.plate_pack import as_plate_pack
 from platecal.exchangers.results import Pasteurised, Rating, updated
 from platecal.exchangers.thermal.streams import Side
+from platecal.fluids.power_law import flow_index, tube_viscosity
 from platecal.fluids.properties import Properties
 
 # Up to this Re the tube's flow may be laminar, and its centre twice as fast as the mean.
@@ -31,9 +32,13 @@ def _tube_friction(re: Numbers) -> Numbers:
     return np.maximum(64 / re, (0.79 * np.log(np.maximum(re, SURELY_TURBULENT)) - 1.64) ** -2)
 
 
-def fastest_over_mean(re: Numbers) -> Numbers:
-    """2 for laminar flow, and the log law's 1 + 1.33 √f in a smooth turbulent tube."""
-    return np.where(re < SURELY_TURBULENT, 2.0, 1 + 1.33 * np.sqrt(_tube_friction(re)))
+def fastest_over_mean(re: Numbers, n: float = 1.0) -> Numbers:
+    """2 for laminar flow, and the log law's 1 + 1.33 √f in a smooth turbulent tube.
+
+    A flow index `n` above 1 sharpens the laminar profile. No credit is taken for a flatter one.
+    """
+    laminar = max(2.0, (3 * n + 1) / (n + 1))
+    return np.where(re < SURELY_TURBULENT, laminar, 1 + 1.33 * np.sqrt(_tube_friction(re)))
 
 
 def residence_time(rating: Rating[Any], side: str) -> Numbers:
@@ -44,11 +49,16 @@ def residence_time(rating: Rating[Any], side: str) -> Numbers:
 
 
 def treatment(
-    plan: Pasteurisation, flow: Numbers, leaving: Properties, stays: Sequence[tuple[Any, Any]]
+    plan: Pasteurisation,
+    flow: Numbers,
+    leaving: Properties,
+    stays: Sequence[tuple[Any, Any]],
+    n: float,
 ) -> tuple[Pasteurised[Any], list[str]]:
     """The treatment of a product of `flow` kg/s, which enters the hold as `leaving`.
 
     Each of its `stays` before the hold is a time in s, and its temperatures at even steps of that.
+    `n` is its flow index.
     """
     units = 0.0
     for time, path in stays:
@@ -58,8 +68,8 @@ def treatment(
     tube, outlet = {}, stays[-1][1][-1]
     if (bore := plan.tube_diameter) is not None:
         flux = flow / (np.pi / 4 * bore**2)
-        re = flux * bore / leaving.viscosity
-        peak = fastest_over_mean(re)
+        re = flux * bore / tube_viscosity(leaving.viscosity, n, flux / leaving.density, bore)
+        peak = fastest_over_mean(re, n)
         length = peak * flux / leaving.density * plan.hold.time
         tube = {"tube_Re": re, "fastest_over_mean": peak, "tube_length": length}
         tube["tube_dp"] = _tube_friction(re) * length / bore * flux**2 / (2 * leaving.density)
@@ -88,5 +98,6 @@ def with_pasteurisation(rating: Rating[Any], product: Side, path: Numbers) -> Ra
     plan, cold = rating.inputs.pasteurisation, rating.cold
     assert plan is not None
     stay = residence_time(rating, "cold"), path
-    result, warnings = treatment(plan, cold.flow, product.table.at(cold.outlet), [stay])
+    leaving, n = product.table.at(cold.outlet), flow_index(product.stream.fluid)
+    result, warnings = treatment(plan, cold.flow, leaving, [stay], n)
     return updated(rating, warnings, pasteurisation=result)

@@ -26,6 +26,7 @@ from platecal.exchangers.thermal.pressure import (
     within_limits,
 )
 from platecal.exchangers.thermal.solution import StreamPerformance
+from platecal.fluids.power_law import flow_index
 
 # The codes of the warnings that say why a rating is not `valid`.
 INVALID_CODES = ("phase-change", "pressure-exhausted")
@@ -95,7 +96,13 @@ def _with_known_properties(rating: Rating[Any], side: str) -> Rating[Any]:
     if fluid.missing:
         unknown: dict[str, Any] = dict.fromkeys(fluid.missing)
         unknown |= {} if fluid.missing == ("density",) else {"Pr": None}
+        unknown |= {} if flow_index(fluid) == 1 else {"Pr": None, "viscosity": None}
         stream = replace(stream, **unknown, dp_elevation=0.0)
+    elif flow_index(fluid) != 1:
+        # Its viscosity is the apparent one in the channels, where there are any.
+        pr = None if stream.Re is None else stream.Pr
+        apparent = None if pr is None else pr * stream.conductivity / stream.cp
+        stream = replace(stream, viscosity=apparent, Pr=pr)
     sources = []
     if stream.phase_change and stream.phase_change.correlation:
         sources = fluid.substance().surface_tension_warnings()

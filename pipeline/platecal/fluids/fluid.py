@@ -1,6 +1,7 @@
 """A fluid as the user gives it: a name, four properties, or a gas composition."""
 
 import math
+from dataclasses import fields
 from functools import cache, lru_cache
 from typing import Annotated, Any, Self
 
@@ -20,6 +21,7 @@ from platecal.core.errors import InputError
 from platecal.core.quantities import celsius, kilopascals
 from platecal.fluids.blends.composition import blend_name
 from platecal.fluids.names import check_name, is_common, substance
+from platecal.fluids.power_law import check_power_law, flow_index
 from platecal.fluids.properties import ON_THE_LINE, Limits, Properties, Substance
 from platecal.fluids.tabulated import (
     PropertyPoints,
@@ -31,6 +33,7 @@ from platecal.fluids.tabulated import (
 from platecal.inputs.documents import Model, Name
 from platecal.inputs.units.quantities import (
     Conductivity,
+    Consistency,
     Density,
     HeatCapacity,
     Number,
@@ -55,21 +58,38 @@ def _dynamic_viscosity(value: Any, density: float | None) -> Any:
     return f"{to_si(value, 'm2/s') * density:.16e} Pa s"
 
 
-def _left_out(fluid: Model) -> tuple[str, ...]:
-    return tuple(key for key, value in fluid if value is None)
-
-
 def _given(fluid: Model) -> dict[str, Any]:
-    return {key: math.nan if value is None else value for key, value in fluid}
+    """The four properties, with NaN for one that is left out."""
+    values = dict(fluid)
+    if values["consistency"] is not None:
+        values["viscosity"] = values["consistency"]
+    keys = (field.name for field in fields(Properties))
+    return {key: math.nan if values[key] is None else values[key] for key in keys}
+
+
+def _left_out(fluid: Model) -> tuple[str, ...]:
+    return tuple(key for key, value in _given(fluid).items() if value is math.nan)
+
+
+def _label(fluid: Model, newtonian: str) -> str:
+    n = flow_index(fluid)
+    return newtonian if n == 1 else f"power law, n = {n:g}"
 
 
 class ConstantFluid(Model):
-    """Properties that do not change with temperature, in SI."""
+    """Properties that do not change with temperature, in SI.
+
+    A power-law fluid has `consistency` in Pa sⁿ and `flow_index` n, in place of `viscosity`.
+    """
 
     density: Density | None = None
     cp: HeatCapacity
     viscosity: Viscosity | None = None
     conductivity: Conductivity | None = None
+    consistency: Consistency | None = None
+    flow_index: Number | None = None
+
+    _check_power_law = model_validator(mode="before")(check_power_law)
 
     @field_validator("viscosity", mode="before")
     @classmethod
@@ -78,15 +98,15 @@ class ConstantFluid(Model):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for key, value in _given(self).items():
-            if value <= 0:
+        for key, value in self:
+            if value is not None and value <= 0:
                 raise InputError(f"{key} is {value:g}; it must be above zero")
         return self
 
     @property
     def label(self) -> str:
         """The fluid's name in a datasheet."""
-        return "constant properties"
+        return _label(self, "constant properties")
 
     @property
     def missing(self) -> tuple[str, ...]:
@@ -109,7 +129,7 @@ class VariableFluid(Model):
     @property
     def missing(self) -> tuple[str, ...]:
         """The properties that it lacks."""
-        return _left_out(self)
+        return ()
 
     def substance(self) -> Substance:
         """The property model."""
@@ -250,6 +270,7 @@ def _mixture(gas: FlueGas) -> Substance:
 @cache
 def _reader(key: str, is_table: bool) -> TypeAdapter[Any]:
     kinds = {"density": Density, "cp": HeatCapacity, "viscosity": Viscosity}
+    kinds |= {"consistency": Consistency}
     quantity = kinds.get(key, Conductivity)
     return TypeAdapter(points_of(quantity) if is_table else quantity)
 
@@ -265,8 +286,12 @@ class TabulatedFluid(VariableFluid):
     cp: float | PropertyPoints
     viscosity: float | PropertyPoints | None = None
     conductivity: float | PropertyPoints | None = None
+    consistency: float | PropertyPoints | None = None
+    flow_index: Number | None = None
 
-    @field_validator("*", mode="before")
+    _check_power_law = model_validator(mode="before")(check_power_law)
+
+    @field_validator("density", "cp", "viscosity", "conductivity", "consistency", mode="before")
     @classmethod
     def _read(cls, value: Any, info: ValidationInfo) -> Any:
         if value is None:
@@ -290,11 +315,15 @@ class TabulatedFluid(VariableFluid):
     @property
     def label(self) -> str:
         """The fluid's name in a datasheet or a message."""
-        return "tabulated properties"
+        return _label(self, "tabulated properties")
+
+    @property
+    def missing(self) -> tuple[str, ...]:
+        return _left_out(self)
 
     def substance(self) -> Substance:
         """The interpolation of the tables."""
-        return TabulatedSubstance(_given(self))
+        return TabulatedSubstance(_given(self), is_power_law=self.consistency is not None)
 
 
 def _kelvin(temperature: Any) -> float:
@@ -360,7 +389,17 @@ def require_properties(fluid: Fluid, *keys: str) -> Fluid:
     raise InputError(text, lacking[0])
 
 
+def require_newtonian(fluid: Fluid) -> Fluid:
+    """Return the fluid if it has all four properties, and follows no power law."""
+    if flow_index(fluid) != 1:
+        raise InputError(
+            "a power-law fluid is rated only in a pack of known plates, or with a given U; here, "
+            "give its apparent `viscosity`"
+        )
+    return require_properties(fluid)
+
+
 # A fluid that may lack properties: its user must require those that it reads.
 PartialFluid = Annotated[Fluid, PlainValidator(_read), PlainSerializer(_write)]
-FluidField = Annotated[PartialFluid, AfterValidator(lambda fluid: require_properties(fluid))]
+FluidField = Annotated[PartialFluid, AfterValidator(require_newtonian)]
 WATER = NamedFluid(name="water")

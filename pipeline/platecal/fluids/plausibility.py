@@ -11,7 +11,9 @@ def resembles_water(properties: Properties) -> Numbers:
     return (properties.density > 850) & (properties.cp > 3900) & (properties.conductivity > 0.55)
 
 
-def implausible_properties(properties: Properties) -> list[tuple[str, str]]:
+def implausible_properties(
+    properties: Properties, is_newtonian: bool = True
+) -> list[tuple[str, str]]:
     """List what no real fluid has, as pairs of a finding and the unit that was probably meant.
 
     The bounds are wide, so that oils, molten salts, liquid metals, refrigerants and gases pass.
@@ -41,7 +43,7 @@ def implausible_properties(properties: Properties) -> list[tuple[str, str]]:
     units = {"density": "kg/m3", "cp": "J/(kg K)", "viscosity": "Pa s", "conductivity": "W/(m K)"}
     found = []
     for key, broken, finding, meant in rules:
-        if np.any(broken):
+        if np.any(broken) and (is_newtonian or key != "viscosity"):
             broken, values = np.broadcast_arrays(broken, getattr(properties, key))
             value = values.flat[np.argmax(broken)]
             found.append((f"{key} of {value:.4g} {units[key]} {finding}", meant))

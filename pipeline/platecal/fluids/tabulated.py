@@ -74,12 +74,15 @@ class TabulatedSubstance(Substance):
 
     - Walther's equation (ASTM D341), ln ln(ν + 0.7) = A - B ln T with ν in mm²/s, in a liquid
       above 2 mm²/s;
-    - Andrade's equation, ln μ = A + B / T, in a thinner liquid;
+    - Andrade's equation, ln μ = A + B / T, in a thinner liquid, and for the consistency of a
+      power-law fluid, which takes the place of its viscosity;
     - a power of T in a gas.
     """
 
-    def __init__(self, given: dict[str, float | PropertyPoints]) -> None:
-        self.given = given
+    def __init__(
+        self, given: dict[str, float | PropertyPoints], is_power_law: bool = False
+    ) -> None:
+        self.given, self.is_power_law = given, is_power_law
         # With no density it is taken for a liquid.
         self.is_liquid = not interpolate(given["density"], 0.0) <= LIQUID_DENSITY
 
@@ -100,7 +103,7 @@ class TabulatedSubstance(Substance):
         kinematic = 1e6 * dynamic / [interpolate(density, each) for each in known]
         if not self.is_liquid:
             log = _along_line(math.log(temperature), np.log(known), np.log(dynamic))
-        elif not kinematic.min() >= _WALTHER_FROM:
+        elif self.is_power_law or not kinematic.min() >= _WALTHER_FROM:
             log = _along_line(-1 / temperature, -1 / known, np.log(dynamic))
         else:
             z = _along_line(math.log(temperature), np.log(known), np.log(np.log(kinematic + 0.7)))
@@ -115,18 +118,19 @@ class TabulatedSubstance(Substance):
             if not isinstance(given, tuple):
                 continue
             (low, at_low), (high, at_high) = given[0], given[-1]
+            name = "consistency" if key == "viscosity" and self.is_power_law else key
             reached = [("the stream", coldest), ("the stream", hottest)]
             if key == "viscosity" and self.is_liquid:
                 reached += [("the wall", wall)] if wall is not None else []
                 if at_high > at_low:
-                    text = "its viscosity rises with temperature; check the table's order"
+                    text = f"its {name} rises with temperature; check the table's order"
                     found.append(Notice("implausible", text))
             how = "extrapolated" if key == "viscosity" and len(given) > 1 else "held constant"
             found += [
                 Notice(
                     "property-range",
-                    f"the {key} table covers {{low}} to {{high}}, but {place} reaches {{reached}}; "
-                    f"{key} is {how} there",
+                    f"the {name} table covers {{low}} to {{high}}, but {place} reaches "
+                    f"{{reached}}; {name} is {how} there",
                     low=celsius(low),
                     high=celsius(high),
                     reached=celsius(temperature),

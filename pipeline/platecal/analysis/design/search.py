@@ -28,6 +28,7 @@ from platecal.exchangers.duty.plate_pack import PlatePack, as_plate_pack
 from platecal.exchangers.duty.plausibility import likely_slips
 from platecal.exchangers.duty.stream import SIDES
 from platecal.exchangers.thermal.streams import prepare_streams
+from platecal.fluids.power_law import flow_index
 
 # A stage drops each space whose designs the others all beat by its margin in ln, and evolves the
 # rest for so many generations. The shares are those of the progress bar.
@@ -139,7 +140,8 @@ def _pack_to_vary(duty: Duty) -> PlatePack:
 
 def _check_prandtl(duty: Duty, spaces: list[DesignSpace]) -> None:
     streams, limits = prepare_streams(duty, ()), spaces[0].atlas.scope.pr
-    for side in streams.sides:
+    # A power-law fluid's Pr follows from the design, which then warns of it.
+    for side in (each for each in streams.sides if flow_index(each.stream.fluid) == 1):
         prandtl = side.table.at((side.inlet + side.outlet(streams.required)) / 2).prandtl
         # Air's is just under the lowest, which its designs will warn of.
         if outside("Pr", prandtl, (0.9 * limits[0], limits[1])):

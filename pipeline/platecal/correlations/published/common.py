@@ -74,6 +74,7 @@ class Published(Correlation):
     on_twice_gap = False
     patterns: tuple[str, ...] = ("chevron",)
     viscosity_exponent = 0.0
+    has_entrance = True
     reynolds = Limit()
     prandtl = Limit()
     angles: Limit | None = None
@@ -87,6 +88,7 @@ class Published(Correlation):
     def coverage(self) -> Coverage:
         return Coverage(
             basis="plates",
+            has_entrance=self.has_entrance,
             pattern=self.patterns[0],
             angles=(self.angles.low, self.angles.high) if self.angles else None,
             needs_sine_sheets=True,

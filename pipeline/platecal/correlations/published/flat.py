@@ -51,6 +51,7 @@ class FlatChannel(Published):
     source = "The laminar closed form; V. Gnielinski, Int. Chem. Eng. 16, 359-368, 1976"
     patterns = ("flat",)
     viscosity_exponent = 0.11
+    has_entrance = False
     reynolds = Limit(0, 5e6)
     prandtl = _GNIELINSKI_PRANDTL
     enlargements = Limit(1, 1, " (it is for smooth plates)")

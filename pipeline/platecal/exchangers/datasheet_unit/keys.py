@@ -11,7 +11,7 @@ from platecal.exchangers.checks import Count, require_positive, require_within
 from platecal.exchangers.duty.exchanger import Exchanger
 from platecal.exchangers.duty.plate_pack import MAX_PLATES, CorrelationField, Passes
 from platecal.exchangers.duty.stream import SIDES, SideName, Stream
-from platecal.fluids.fluid import require_properties
+from platecal.fluids.fluid import require_newtonian
 from platecal.inputs.documents import Model, Name
 from platecal.inputs.units.quantities import (
     Area,
@@ -44,7 +44,7 @@ class DatasheetStream(Stream):
                 "give the sheet's own pressure drop as `dp`; a limit belongs to the duty's stream"
             )
             raise InputError(text, "max_pressure_drop")
-        require_properties(self.fluid)
+        require_newtonian(self.fluid)
         return self
 
 

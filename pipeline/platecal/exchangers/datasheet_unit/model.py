@@ -25,6 +25,7 @@ from platecal.exchangers.duty.stream import SIDES
 from platecal.exchangers.plate_pack.correlations import resolve_correlation
 from platecal.exchangers.plate_pack.geometry import check_passes
 from platecal.exchangers.plate_pack.sizing import USUAL_MOST_PLATES
+from platecal.exchangers.plate_pack.viscous.corrections import film_exponent, slow_share
 from platecal.exchangers.search import CandidateSolver, Selection, SizeSearch, infeasible
 from platecal.exchangers.thermal.segmented import SegmentedModel
 from platecal.exchangers.thermal.solution import HeatTransfer, SideCoefficients, ThermalSolution
@@ -199,6 +200,7 @@ class DatasheetModel(SegmentedModel):
         nusselt = self.anchor.heat * _trend(place, plate.nusselt) * (pr / plate.pr) ** exponent
         if side.is_liquid:
             ratio = state.viscosity / side.table.viscosity(wall)
+            place = place + slow_share(re) * film_exponent(nusselt) * np.log(ratio)
             nusselt = nusselt * ratio**plate.viscosity_exponent
         h = nusselt * state.conductivity / typical.diameter
         if (factor := self.anchor.friction.get(side.name)) is None:

@@ -28,6 +28,7 @@ from platecal.exchangers.duty.tube_bank import (
     MAX_TUBES_PER_ROW,
 )
 from platecal.fluids.fluid import require_properties
+from platecal.fluids.power_law import flow_index
 from platecal.inputs.choices import match_choice
 from platecal.inputs.data import data_folder
 from platecal.inputs.documents import Model, Name, nearest_hint, parse, read_yaml
@@ -228,7 +229,14 @@ class Duty(Model):
 
     def _check_properties(self, side: str) -> None:
         stream: Stream = getattr(self, side)
+        pack = as_plate_pack(self.exchanger)
         try:
+            is_plain_pack = pack is not None and pack.second_channel is None
+            if flow_index(stream.fluid) != 1 and self.exchanger.has_geometry and not is_plain_pack:
+                raise InputError(
+                    "a power-law fluid needs known plates with one kind of channel, or a given U; "
+                    "here, give its apparent `viscosity`"
+                )
             if self.exchanger.has_geometry:
                 require_properties(stream.fluid)
             elif stream.volume_flow is not None:

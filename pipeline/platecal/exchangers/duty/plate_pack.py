@@ -115,11 +115,12 @@ class PlatePack(Exchanger):
     second_channel : dict, optional
         A second kind of channel: `angle`, `second_angle` and `share`.
     whole_plate, uneven_wall : bool, optional
-        Whether to correct for the flow between the ports, and for the wall's uneven temperature.
-        By default they apply to simulated entries alone.
+        Whether to correct for the flow between the ports and the thermal entrance, and for the
+        wall's uneven temperature. By default they apply to simulated entries alone.
     end_effects : bool, optional
         Whether to solve every channel. By default an effect over 1 % is applied or warned of.
     wall_viscosity : bool, default True
+        Whether a liquid's viscosity at the wall acts on Nu and, in laminar flow, on f.
     U : float, optional
         The clean overall coefficient in W/(m² K), in place of the correlation's.
     segments : int, optional

@@ -17,6 +17,7 @@ from platecal.exchangers.duty.plate_pack import as_plate_pack
 from platecal.exchangers.duty.stream import SIDES, Stream
 from platecal.fluids.fluid import ConstantFluid, NamedFluid, TabulatedFluid, source_warnings
 from platecal.fluids.plausibility import implausible_properties, resembles_water
+from platecal.fluids.power_law import flow_index
 from platecal.fluids.properties import LIQUID_DENSITY, ON_THE_LINE, Properties
 from platecal.fluids.saturation_line import boiling_pressure, bubble_and_dew, named_as_liquid
 
@@ -130,7 +131,7 @@ def _fluid(stream: Stream, side: str) -> list[str]:
         properties = stream.fluid.properties(float(np.min(stream.inlet)), stream.pressure)
     except InputError:
         return []  # The rating itself refuses this state, or treats it as two-phase.
-    findings = implausible_properties(properties)
+    findings = implausible_properties(properties, is_newtonian=flow_index(stream.fluid) == 1)
     if isinstance(stream.fluid, NamedFluid):
         return [
             Notice(

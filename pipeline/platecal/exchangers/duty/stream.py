@@ -92,7 +92,9 @@ class Stream(Model):
     ----------
     fluid : str or dict
         A name; or `density`, `cp`, `viscosity` and `conductivity`, each a constant or a table
-        against temperature; or a gas's `composition`. With a given U and no geometry, `cp` will do.
+        against temperature; or a gas's `composition`; or a refrigerant `blend`, by mass. A
+        power-law fluid has `consistency` and `flow_index` in place of `viscosity`.
+        With a given U and no geometry, `cp` will do.
     flow, volume_flow : float, optional
         In kg/s, or in m³/s at the inlet. Beside a target, one stream's may be left out.
     inlet : float

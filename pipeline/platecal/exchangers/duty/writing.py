@@ -23,6 +23,7 @@ _UNITS = {
     "density": ("kg/m3", 1),
     "cp": ("J/(kg K)", 1),
     "viscosity": ("mPa s", 1e3),
+    "consistency": ("Pa s^n", 1),
     "conductivity": ("W/(m K)", 1),
     "required_duty": ("kW", 1e-3),
     "time": ("s", 1),

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from copy import copy
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from platecal.core.notices import Notice, prefixed
 from platecal.core.numerics import Numbers
+from platecal.correlations.published.flat import LAMINAR_END
 from platecal.correlations.whole_plate.correlation import cell_of
 from platecal.exchangers.duty.duty import Duty
 from platecal.exchangers.duty.plate_pack import PlatePack, channel_counts
@@ -25,6 +27,15 @@ from platecal.exchangers.plate_pack.correlations import (
 from platecal.exchangers.plate_pack.geometry import check_geometry, pack_warnings
 from platecal.exchangers.plate_pack.sizing import select_pack
 from platecal.exchangers.plate_pack.uneven_wall import UnevenWall, uneven_wall_of
+from platecal.exchangers.plate_pack.viscous.corrections import (
+    ENTRANCE_UNCERTAINTY,
+    FILM_UNCERTAINTY,
+    developed_factor,
+    film_exponent,
+    slow_share,
+    with_entrance,
+)
+from platecal.exchangers.plate_pack.viscous.creeping import CreepingFlow, creeping_flow
 from platecal.exchangers.results import PackCorrections
 from platecal.exchangers.search import CandidateSolver, Selection
 from platecal.exchangers.thermal.passes import arrange
@@ -37,12 +48,15 @@ from platecal.exchangers.thermal.solution import (
     ThermalSolution,
 )
 from platecal.exchangers.thermal.streams import Side, Streams
+from platecal.fluids.power_law import flow_index, slit_viscosity
 
 PORT_VELOCITY_HEADS = 1.4
 # A stream is marched when its viscosity or its cp changes by more than these factors.
 STRONG_VISCOSITY, STRONG_CP = 2.0, 1.1
 # In K. So near to boiling it is marched too, as it is once it boils.
 _NEAR_BOILING = 10.0
+# The highest Re between patterned plates, and the flow indices, that the native solver can check.
+POWER_LAW_CHECKED, _INDICES_CHECKED = 60.0, (0.2, 1.5)
 
 
 def _varies_strongly(streams: Streams, solution: ThermalSolution) -> tuple[Numbers, Numbers]:
@@ -84,7 +98,7 @@ class PlatePackModel(SegmentedModel):
         self.plates = plates
         check_geometry(pack)
         plate, passes = pack.plate, pack.passes
-        sample = representative_plate(plate)
+        sample, self.is_flat = representative_plate(plate), plate.pattern == "flat"
         sources = self.correlations.heat, self.correlations.friction_source
         self._differences = [
             text
@@ -129,12 +143,28 @@ class PlatePackModel(SegmentedModel):
         passes = self.passes[side.name]
         section = self.channels[side.name] * (self.pack.plate.gap * self.pack.width / passes)
         flux = side.flow / section
-        re, pr = flux * (self.diameter / properties.viscosity), properties.prandtl
-        nusselt, friction, share = kinds.evaluate(re, pr)
-        if side.is_liquid and self.pack.wall_viscosity:
-            viscosity_ratio = properties.viscosity / side.table.viscosity(wall)
-            nusselt = nusselt * viscosity_ratio**self.correlations.heat.viscosity_exponent
         velocity, shear, drop, spreading = flux / properties.density, None, None, None
+        viscosity, n = properties.viscosity, flow_index(side.stream.fluid)
+        if n != 1:
+            speed = velocity * self.creeping.shear_ratio
+            viscosity = slit_viscosity(viscosity, n, speed, self.diameter)
+        re = flux * (self.diameter / viscosity)
+        pr = properties.cp * viscosity / properties.conductivity
+        nusselt, friction, share = kinds.evaluate(re, pr)
+        is_slow = np.any(slow := slow_share(re, self.is_flat))
+        if is_slow:
+            nusselt = nusselt * (1 + slow * (developed_factor(n) - 1)) if n != 1 else nusselt
+            nusselt = self._with_entrance(nusselt, slow * re * pr, n)
+        if side.is_liquid and self.pack.wall_viscosity and not side.is_constant:
+            ratio = properties.viscosity / side.table.viscosity(wall)
+            if is_slow:
+                exponent = slow * film_exponent(nusselt, n)
+                if (limit := self.correlations.friction_limit) is not None:
+                    doubt = FILM_UNCERTAINTY * (2 * limit - 1)
+                    exponent = exponent * np.exp(doubt * np.sign(1 - ratio))
+                friction, share = kinds.friction_parts(re * ratio**exponent)
+            # The stress is the same across a thin layer, so viscosities go as consistency^(1/n).
+            nusselt = nusselt * ratio ** (self.correlations.heat.viscosity_exponent / n)
         if friction is not None:
             shear = friction * flux * velocity / 8
             drop = shear * (4 * passes * self.port_distance / self.diameter)
@@ -143,6 +173,21 @@ class PlatePackModel(SegmentedModel):
                 drop = drop * (1 + manifold.extra_pressure_drop())
         h = nusselt * (properties.conductivity / self.diameter)
         return SideCoefficients(re, pr, nusselt, h, friction, velocity, drop, shear, spreading)
+
+    @cached_property
+    def creeping(self) -> CreepingFlow:
+        """The channel's constants in creeping flow."""
+        return creeping_flow(representative_plate(self.pack.plate), self.correlations)
+
+    def _with_entrance(self, nusselt: Numbers, peclet: Numbers, n: float) -> Numbers:
+        """Add the thermal entrance to a Nu of developed flow. Each pass's port mixes the stream."""
+        coverage = self.correlations.heat.coverage
+        if (coverage.has_entrance and coverage.basis != "cell") or self.pack.whole_plate is False:
+            return nusselt
+        graetz = peclet * (self.diameter / self.pack.length)
+        if (limit := self.correlations.nusselt_limit) is not None:
+            graetz = graetz * np.exp(3 * ENTRANCE_UNCERTAINTY * (2 * limit - 1))
+        return with_entrance(nusselt, graetz, self.creeping.f_re, n)
 
     def in_series(
         self, sides: Sequence[Side], hot: SideCoefficients, cold: SideCoefficients
@@ -254,7 +299,29 @@ class PlatePackModel(SegmentedModel):
         if self.pack.end_effects and np.any(np.logical_or(*_varies_strongly(streams, solution))):
             text = "the properties vary strongly, but `end_effects` uses their mean values"
             found.append(Notice("mean-properties", text, "exchanger.end_effects"))
+        for side, own in zip(streams.sides, transfer[:2], strict=True):
+            found += self.power_law_warnings(side, own.Re)
         return found + self.all_channels.warnings(streams, solution, self.area)
+
+    def power_law_warnings(self, side: Side, re: Numbers) -> list[str]:
+        """Where a power-law fluid's apparent viscosity is in doubt, at these Reynolds numbers."""
+        if (n := flow_index(side.stream.fluid)) == 1:
+            return []
+        texts, (least, most) = [], _INDICES_CHECKED
+        if not least <= n <= most:
+            texts.append(f"a flow index of {n:g} is outside {least:g} to {most:g}: extrapolated")
+        if not self.creeping.is_tabulated:
+            texts.append(
+                "a power-law fluid's shear rate is not tabulated for this shape, and is estimated"
+            )
+        steady = LAMINAR_END if self.is_flat else POWER_LAW_CHECKED
+        if np.max(re) > steady:
+            texts.append(
+                f"Re reaches {np.max(re):,.0f}, but a power-law fluid's apparent viscosity is that "
+                f"of slow flow, up to Re {steady:,g}"
+            )
+        key = f"{side.name}.fluid"
+        return [Notice("power-law", f"{side.name} side: {text}", key) for text in texts]
 
     def own_results(self, duty: Duty, performance: Performance) -> dict[str, Any]:
         """The corrections that the rating of one case holds."""

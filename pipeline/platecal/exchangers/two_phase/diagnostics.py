@@ -212,6 +212,7 @@ def _pack_warnings(solution: Segments, model: PlatePackModel) -> list[str]:
                 mean = np.average((state.inlet + state.outlet) / 2, weights=areas)
                 own = model.coefficients(phase, mean, mean)
                 found += prefixed(f"{label}: ", model.range_warnings(own.Re, own.Pr))
+                found += model.power_law_warnings(phase, own.Re)
     if (pattern := model.pack.plate.pattern) != "chevron":
         text = (
             f"the two-phase correlations are for chevron plates, not {pattern}; any that needs an "
