@@ -9,7 +9,10 @@ import pytest
 
 from platecal.cfd.measure import reference_viscosity
 from platecal.cfd.native.entrance import thermal_entrance
-from platecal.cfd.native.solver import NativePointSolver
+from platecal.cfd.native.history import History
+from platecal.cfd.native.marching import MarchingRun
+from platecal.cfd.native.solver import NativePointSolver, plug_flow
+from platecal.cfd.native.stepping import TimeStepper
 from platecal.cfd.records import CellPoint
 from platecal.core.errors import InputError
 from platecal.plates.plate import Plate
@@ -37,6 +40,18 @@ def solved(folder, plate, re, **keys):
 def test_a_flat_channel_at_a_uniform_wall_temperature(tmp_path, re, prandtl, nusselt):
     level = solved(tmp_path, FLAT, re, prandtl=prandtl, wall_condition="uniform-temperature")
     assert level.nusselt == pytest.approx(nusselt, rel=3e-3)
+
+
+def test_marching_in_time_holds_a_uniform_wall_temperature_too(tmp_path):
+    """This is how an unsteady flow's temperature is found."""
+    grid = point(FLAT, 100).layered_grid("draft")
+    stepper = TimeStepper(grid, 0.02, [1.0], subgrid=False, uniform_temperature=True)
+    stepper.start(plug_flow(grid), [np.ones(grid.shape)])
+    history = History(re=100, area=1, developed=False, only_starts=True)
+    run = MarchingRun(stepper, history, tmp_path / "unused.npz")
+    last = [run.sample() for _ in range(12)][-1]
+    assert last.conducted[0] / last.bulk[0] / 0.02 == pytest.approx(7.541, rel=3e-3)
+    assert last.released == pytest.approx(last.conducted, rel=1e-3)
 
 
 @pytest.mark.parametrize("n", [0.2, 0.5, 1.5])

@@ -81,9 +81,16 @@ def _as_tokens(value: Any) -> Any:
 
 
 def write_field(
-    path: Path, internal: Any, patches: Mapping[str, Entries], dimensions: str | None = None
+    path: Path,
+    internal: Any,
+    patches: Mapping[str, Entries],
+    dimensions: str | None = None,
+    file_format: str = "binary",
 ) -> None:
-    """A cell field: a number, a vector, or an array of either with one row a cell."""
+    """A cell field: a number, a vector, or an array of either with one row a cell.
+
+    Only a field with no arrays can have the `file_format` "ascii".
+    """
     vector = path.name == "U"
     if isinstance(internal, np.ndarray):
         internal = np.ascontiguousarray(internal, dtype=float).reshape((-1, 3) if vector else -1)
@@ -102,7 +109,7 @@ def write_field(
         "internalField": without_arrays(internal),
         "boundaryField": without_arrays(patches),
     }
-    text = _file_text(path, entries, "binary", "volVectorField" if vector else "volScalarField")
+    text = _file_text(path, entries, file_format, "volVectorField" if vector else "volScalarField")
     first, *others = text.split(_PLACEHOLDER.encode())
     filled = (_binary_list(values) + rest for values, rest in zip(arrays, others, strict=True))
     _write(path, b"".join([first, *filled]))

@@ -9,9 +9,8 @@ that the fluid gives up the same heat under both conditions.
 """
 
 import shutil
-from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -133,26 +132,30 @@ def pairs_with_jump(grid: Grid) -> list[CyclicPair]:
 
 
 def write_temperature(
-    path: Path, grid: Grid, wall: Array, difference: Array, jumps: Sequence[Any] | None = None
+    path: Path, grid: Grid, wall: Array, excess: Array, decay: float = 0.0
 ) -> None:
-    """Write the field `wall` + `difference`, with a jump across each of `pairs_with_jump`.
+    """Write `wall` + `excess` · exp(-`decay` · x), with the jump across each cyclic pair.
 
-    By default the jumps are those of a wall temperature that falls by 1 in each mean gap.
+    With no decay, the wall temperature falls by 1 in each mean gap.
     """
-    patches, pairs = conditions(grid, fixed(wall.ravel())), pairs_with_jump(grid)
-    for pair, jump in zip(pairs, jumps or [("uniform", -p.step) for p in pairs], strict=True):
+    patches = conditions(grid, fixed(wall.ravel()))
+    difference = excess * np.exp(-decay * along_flow(grid))
+    for pair in pairs_with_jump(grid):
         # Both patches of a pair state the jump as seen from the first of them.
+        jump = pair.decaying_jump(difference, decay) if decay else ("uniform", -pair.step)
         entry = {"type": "fixedJump", "patchType": "cyclic", "jump": jump}
         patches |= dict.fromkeys(pair.names, entry | {"value": float(wall.mean())})
     write_field(path, wall + difference, patches, "T")
 
 
-def write_heat_physics(case: Path, grid: Grid, re: float, pr: float) -> None:
+def write_heat_physics(
+    case: Path, grid: Grid, re: float, pr: float, scheme: str = "linearUpwind"
+) -> None:
     """Write all of a thermoFoam case but its mesh, its temperature and its frozen flow."""
     fluid = constant_fluid(density=1, cp=1, viscosity=viscosity(grid, re), prandtl=pr)
     write_dictionary(case / "constant" / "thermophysicalProperties", fluid)
     write_dictionary(case / "constant" / "turbulenceProperties", _FROZEN_TURBULENCE)
-    convection = {"div(phi,h)": "bounded Gauss linearUpwind grad(h)"}
+    convection = {"div(phi,h)": f"bounded Gauss {scheme} grad(h)"}
     # Layers conduct in series, and the eddy diffusivity grows steeply from one to the next.
     conduction = {"laplacianSchemes": {"default": "Gauss harmonic corrected"}}
     write_dictionary(case / "system" / "fvSchemes", schemes("steadyState", convection) | conduction)
@@ -205,12 +208,10 @@ class FrozenHeat:
 
     def advance(self, steps: int) -> None:
         """Run `steps` more iterations, and update `excess`."""
-        grid, difference, jumps = self.grid, self.excess, None
+        grid = self.grid
         if self.wall_condition == "uniform-temperature":
             self._decay = 1 / bulk_excess(grid, self._velocity, self.excess)
-            difference = self.excess * np.exp(-self._decay * along_flow(grid))
-            jumps = [pair.decaying_jump(difference, self._decay) for pair in pairs_with_jump(grid)]
-        write_temperature(self.case / "0" / "T", grid, self.wall, difference, jumps)
+        write_temperature(self.case / "0" / "T", grid, self.wall, self.excess, self._decay)
         write_control(self.case, end=steps)
         run(self.case, "thermoFoam")
         written = self.case / str(steps)

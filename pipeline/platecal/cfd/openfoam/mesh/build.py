@@ -26,8 +26,6 @@ MAX_SKEWNESS = 4.0
 
 # gmsh's element types.
 _QUADRANGLE, _HEXAHEDRON = 3, 5
-# The name, size and first face of a patch in the file polyMesh/boundary.
-_PATCH = re.compile(r"(\w+)\s*\{[^}]*nFaces\s+(\d+);\s*startFace\s+(\d+);")
 
 Indices = NDArray[np.int64]
 
@@ -76,33 +74,23 @@ def build_mesh(case: Path, nodes: Array, patches: Mapping[str, Mapping[str, Any]
     schemes = ("gradSchemes", "divSchemes", "laplacianSchemes")
     write_dictionary(case / "system" / "fvSchemes", {name: {"default": "none"} for name in schemes})
     write_dictionary(case / "system" / "fvSolution", {})
-    _write_msh(case / "mesh.msh", nodes, patches)
+    write_gmsh_mesh(case / "mesh.msh", case / "boundary", nodes, patches)
     # Without the flag, gmshToFoam turns skewed cells inside out.
     run(case, "gmshToFoam", "mesh.msh", "-keepOrientation")
     (case / "mesh.msh").unlink()
-    _set_patch_types(case / "constant" / "polyMesh" / "boundary", patches)
+    (case / "boundary").replace(case / "constant" / "polyMesh" / "boundary")
     # A box has the same topology whatever the plate, so only the geometry can be at fault.
     return check_mesh(run(case, "checkMesh", "-noTopology"))
 
 
-def _set_patch_types(boundary: Path, patches: Mapping[str, Mapping[str, Any]]) -> None:
-    """gmshToFoam makes every patch a plain one.
+def write_gmsh_mesh(
+    path: Path, boundary: Path, nodes: Array, patches: Mapping[str, Mapping[str, Any]]
+) -> None:
+    """Write the mesh for gmshToFoam, and a `boundary` file to replace its one of plain patches.
 
     Opposite sides of a box have their faces in the same order, so a cyclic pair needs no matching.
     checkMesh confirms that.
     """
-    found = {
-        name: (int(size), int(start)) for name, size, start in _PATCH.findall(boundary.read_text())
-    }
-    typed = {
-        name: {key: value for key, value in patch.items() if key != "faces"}
-        | dict(zip(("nFaces", "startFace"), found[name], strict=True))
-        for name, patch in patches.items()
-    }
-    write_boundary(boundary, typed)
-
-
-def _write_msh(path: Path, nodes: Array, patches: Mapping[str, Mapping[str, Any]]) -> None:
     shape = tuple(count - 1 for count in nodes.shape[:3])
     index, hexahedra, quadrangles = gmsh_box(shape)
     hexahedra = hexahedra[np.lexsort(index[hexahedra].min(axis=1).T[::-1])]
@@ -129,6 +117,16 @@ def _write_msh(path: Path, nodes: Array, patches: Mapping[str, Mapping[str, Any]
         "Elements": f"{len(quadrangles) + len(hexahedra)}\n{faces}\n{cells}",
     }
     path.write_text("".join(f"${name}\n{text}\n$End{name}\n" for name, text in sections.items()))
+
+    sizes = np.bincount(patch_of_face, minlength=volume)[1:]
+    inner_faces = (6 * len(hexahedra) - len(quadrangles)) // 2
+    starts = inner_faces + np.cumsum(sizes) - sizes
+    typed = {
+        name: {key: value for key, value in patch.items() if key != "faces"}
+        | {"nFaces": int(size), "startFace": int(start)}
+        for (name, patch), size, start in zip(patches.items(), sizes, starts, strict=True)
+    }
+    write_boundary(boundary, typed)
 
 
 def _element_lines(kind: int, corners: Indices, group: NDArray[Any] | int, first: int) -> str:

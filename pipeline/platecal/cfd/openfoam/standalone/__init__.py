@@ -1,0 +1,1 @@
+"""A stored point as an OpenFOAM case that runs without platecal."""
