@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from platecal.report.design_files import save_designs as save_designs
     from platecal.report.explorer.page import explorer_html as explorer_html
     from platecal.report.sweep_plot import sweep_figure as sweep_figure
+    from platecal.workflow.archive.packing import archive_run as archive_run
     from platecal.workflow.optimisation.running import optimise_shape as optimise_shape
     from platecal.workflow.run import run_study as run_study
     from platecal.workflow.study import Study as Study
@@ -71,6 +72,7 @@ _MODULES = {
     "report.design_files": ("save_designs",),
     "report.explorer.page": ("explorer_html",),
     "report.sweep_plot": ("sweep_figure",),
+    "workflow.archive.packing": ("archive_run",),
     "workflow.optimisation.running": ("optimise_shape",),
     "workflow.run": ("run_study",),
     "workflow.study": ("Study", "load_study"),

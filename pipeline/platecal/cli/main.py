@@ -18,6 +18,7 @@ TASKS = {
         "inspect": "inspect_plate",
         "run": "run",
         "optimise": "optimise",
+        "archive": "archive",
         "regenerate": "regenerate",
         "atlas": "atlas",
     },
