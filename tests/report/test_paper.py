@@ -16,8 +16,11 @@ from platecal.cfd.fields.region import ChannelField, Region
 from platecal.cfd.pictures.index import PictureIndex, PictureRequest
 from platecal.cfd.records import CellPoint, CellResult, Level, shape_only
 from platecal.correlations.building import build_entry
+from platecal.correlations.parametric.building import build_parametric_entry
 from platecal.fluids.properties import Properties
 from platecal.plates.plate import Plate
+from platecal.report.study.charts import NUSSELT, REYNOLDS, chart, plate_series
+from platecal.report.study.comparison import comparison_section
 from platecal.report.study.content import HeatingConditions, SolvedFlow, StudyReport
 from platecal.report.study.paper.contents import Paper, paper_of
 from platecal.report.study.paper.files import write_paper
@@ -197,9 +200,11 @@ def test_the_methods_state_what_was_run_and_cite_only_that(paper, report):
     text = as_plain(" ".join(paper.methods))
     for fact in (
         "at Re 2,000 to 8,000 and Pr 5.",
-        "Three flows at Re 2,000 to 8,000 were solved as steady Reynolds-averaged",
+        "a chevron pattern of sine profile, with angle 60°, depth 3 mm and wavelength 9 mm.",
+        "exponent of Pr was assumed",
+        "At Re 2,000 to 8,000, three flows were solved as steady Reynolds-averaged",
         "(Launder and Sharma 1974), in OpenFOAM 1912 (Weller et al. 1998)",
-        "One flow at Re 8,000 was solved by large-eddy simulation",
+        "At Re 8,000, one flow was solved by large-eddy simulation",
         "had 50,000 cells",
         "at most 1.3 % in Nu and 1.3 % in f",
         "over 80 b/U, which left standard errors of at most 0.4 % in Nu and 1.1 % in f",
@@ -215,6 +220,32 @@ def test_the_methods_state_what_was_run_and_cite_only_that(paper, report):
     text = " ".join(methods(replace(report, rows=rows, flows=[flow], entries={}, heating=heating)))
     assert "a uniform temperature" in text
     assert not re.search("LES|RANS|turbulent|fitted|converge,", text)
+
+
+def test_the_shapes_of_a_varied_plate_take_the_correlation_across_them(report):
+    keys = {"height": "rib * sin(pi*x)**2", "period_along": 0.01, "period_across": 0.02}
+    ribs = {f"rib {rib}": rib for rib in (0.2, 0.4, 0.6, 0.8, 1.0)}
+    plates = [
+        Plate(name=name, pattern="formula", depth=0.003, parameters={"rib": rib}, **keys)
+        for name, rib in ribs.items()
+    ]
+    rows = [
+        row | {"plate": name, "Nu": row["Nu"] * rib**0.5, "shape": {"rib": rib}}
+        for name, rib in ribs.items()
+        for row in report.usable_rows
+    ]
+    stored = plates[0].model_dump(mode="json", exclude_none=True)
+    entry = build_parametric_entry("ribs", rows, {"rib": ""}, source="made up", plate=stored)
+    varied = {"parametric": {"ribs": entry}, "shapes": dict.fromkeys(ribs, "ribs")}
+    report = replace(report, plates=plates, rows=rows, entries={}, flows=[], **varied)
+    axes = chart(plate_series(report), REYNOLDS, [NUSSELT], HEATING).axes[0]
+    reynolds, drawn = axes.lines[2].get_xydata().T
+    assert drawn == pytest.approx(0.4 * reynolds**0.7 * 0.2**0.5, rel=1e-3)
+    assert "ribs@rib=1" in comparison_section(report).headline
+    text = as_plain(" ".join(methods(report)))
+    assert "period along 10 mm, period across 20 mm and rib 0.2 to 1." in text
+    assert "was rib * sin(pi*x)**2, with x along" in text
+    assert "Power laws" not in text
 
 
 def test_the_files_are_vector_and_every_citation_has_its_entry(folder):

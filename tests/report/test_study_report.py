@@ -193,8 +193,7 @@ def test_plates_are_told_apart_only_where_they_differ(page):
         entries.append(build_entry(plate.label, own, plate=plate, errors=[error]))
     text = words(page(rows, entries, study=STUDY.model_copy(update={"plates": tuple(plates)})))
     assert "that of plain at Re 2,800, double is first, with 1.96 times the h·A of twin" in text
-    assert "Against twin: ahead from Re 1,000 to 8,000, with 1.96 times its h·A." in text
-    assert "cannot be told apart: twin and plain" in text
+    assert "Against twin it is ahead from Re 1,000 to 8,000, with 1.96 times the h·A." in text
     # Two independent errors of 5 % give the ratio a band of exp(±0.05 √2).
     assert "plain / twin ≈ 0.98 (0.91 to 1.05)" in text
     assert "plain / double 0.50 (0.47 to 0.54)" in text
@@ -210,12 +209,12 @@ def test_a_lead_is_claimed_only_over_the_flows_that_show_it():
 
     entries = [entry("level", REYNOLDS, 0), entry("steep", (500, 2000, 8000, 16000), 0.2)]
     common, against = reach_of_verdict(compare_entries(entries, 5))
-    assert "pumping powers of level from Re 1,000 to 8,000" in common
+    assert "at its pumping power from Re 1,000 to 8,000" in common
     # The ratio (Re / 4000)^-0.2 leaves its band of exp(±0.05 √2) at Re 2,809 and 5,697.
-    verdicts = r"ahead from Re 1,000 to (.+), not to be told apart from Re \1 to (.+) and behind"
+    verdicts = r"ahead from Re 1,000 to (.+), level within the errors from Re \1 to (.+) and behind"
     ends = [int(end.replace(",", "")) for end in re.search(verdicts, against).groups()]
     assert ends == pytest.approx([2809, 5697], rel=0.03)
-    assert "1.32 to 0.87 times its h·A" in against
+    assert "1.32 to 0.87 times the h·A" in against
     apart = [entries[0], entry("fast", (20000, 40000, 80000), 0)]
     assert "that verdict is extrapolated" in reach_of_verdict(compare_entries(apart, 5))[0]
 

@@ -208,7 +208,7 @@ def compare_patterns(
 
 
 def compare_entries(
-    entries: Sequence[Entry], pr: float, basis: str = "pumping_power"
+    entries: Sequence[Entry | Correlation], pr: float, basis: str = "pumping_power"
 ) -> Comparison | None:
     """Compare a study's `entries` at the flow where, on `basis`, they are least extrapolated.
 
@@ -216,7 +216,7 @@ def compare_entries(
     """
     if not 2 <= len(entries) <= MAX_CANDIDATES:
         return None
-    correlations = [entry.correlation() for entry in entries]
+    correlations = [e if isinstance(e, Correlation) else e.correlation() for e in entries]
     candidates, _ = find_candidates(correlations, None, None, None)
     # The reference's Re at the ends of each entry's range. If they have none in common, low > high.
     ends = np.array([matched_re(candidates[0], c, basis, np.array(c.re_range)) for c in candidates])
@@ -224,4 +224,5 @@ def compare_entries(
     middle = float(np.sqrt(low * high))
     rounded = (float(f"{middle:.{digits}g}") for digits in (2, 3))
     re = next((each for each in rounded if min(low, high) <= each <= max(low, high)), middle)
-    return compare_patterns(correlations, re=re, pr=float(np.clip(pr, *entries[0].pr_range)))
+    pr = float(np.clip(pr, *correlations[0].coverage.prandtl or (pr, pr)))
+    return compare_patterns(correlations, re=re, pr=pr)

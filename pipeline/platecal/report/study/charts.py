@@ -1,5 +1,6 @@
 """The charts of a study: its points, with each plate's fitted correlation and its band."""
 
+import re as regex
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -8,8 +9,8 @@ import numpy as np
 from platecal.cfd.openfoam.two_stream.records import TwoStreamResult
 from platecal.core.constants import ZERO_CELSIUS
 from platecal.correlations.base import Channel
+from platecal.correlations.entries.fitted import BandedCorrelation
 from platecal.correlations.entries.laws import Array
-from platecal.correlations.entries.schema import Entry
 from platecal.plates.plate import Plate
 from platecal.report.page import new_figure, plain
 from platecal.report.study.content import HeatingConditions, Row, StudyReport
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 # As many as there are colours that can be told apart.
 PLATES_PER_CHART = 10
 _MARKERS = "osD^vP<>Xh"
+_LONGEST_LABEL = 40
 _GREY = "0.3"
 
 
@@ -29,7 +31,7 @@ class PlateSeries(NamedTuple):
 
     plate: Plate
     rows: list[Row]
-    entry: Entry | None
+    correlation: BandedCorrelation | None
 
     def at_prandtl(self, pr: float) -> "PlateSeries":
         """Its rows at one Prandtl number."""
@@ -65,7 +67,7 @@ def plate_series(report: StudyReport) -> list[PlateSeries]:
     """The plates that have points to draw. Strips are left out."""
     drawn = [row for row in report.usable_rows if row["role"] != "strip"]
     return [
-        PlateSeries(plate, rows, report.entries.get(plate.label))
+        PlateSeries(plate, rows, report.correlations.get(plate.label))
         for plate in report.plates
         if (rows := [row for row in drawn if row["plate"] == plate.label])
     ]
@@ -111,11 +113,20 @@ def local_nusselt_chart(plates: Sequence[tuple[Plate, TwoStreamResult]]) -> "Fig
     return figure
 
 
-def short_label(name: str, longest: int = 28) -> str:
-    """A plate's name for a figure. A long one keeps its end, where shapes differ."""
-    return plain(
-        name if len(name) <= longest else f"{name[: longest // 3]}…{name[-longest // 2 :]}"
-    )
+def short_label(name: str) -> str:
+    """A plate's name for a figure. A long one keeps its end, where the shapes of a plate differ."""
+    if len(name) > _LONGEST_LABEL // 2 and regex.search(r"_\w+--?\d", name):
+        name = regex.sub(r"-(-?\d[^_]*)_?", r" \1, ", name.partition("_")[2]).removesuffix(", ")
+    return plain(name if len(name) <= _LONGEST_LABEL else f"{name[:14]}…{name[-25:]}")
+
+
+def legend_columns(figure: "Figure", labels: Sequence[str]) -> int:
+    """As many columns as fit across `figure`, up to four."""
+    from matplotlib import rcParams
+
+    # In ems: a letter is about 0.6 wide, and a mark with its spaces takes 4.5.
+    ems = 72 * figure.get_figwidth() / rcParams["font.size"]
+    return int(np.clip(ems // (0.56 * max(map(len, labels)) + 4.5), 1, 4))
 
 
 def plate_style(index: int) -> dict[str, Any]:
@@ -156,16 +167,18 @@ def _fit(
     colour: str,
     heating: HeatingConditions | None,
 ) -> None:
-    entry, sweep = series.entry, _with_role(series, "sweep")
-    if not (entry and y.law and sweep and (fit := getattr(entry, y.law))):
+    correlation, sweep, bare = series.correlation, _with_role(series, "sweep"), Channel()
+    if not (correlation and y.law and sweep and (y.law == "nusselt" or correlation.has_friction)):
         return
     if heating is None and y not in (NUSSELT, FRICTION):
         return
-    re, correlation = np.geomspace(fit.re_range[0], fit.re_range[1], 60), entry.correlation()
+    re = np.geomspace(min(row["Re"] for row in sweep), max(row["Re"] for row in sweep), 60)
     by_prandtl = {row["Pr"]: row for row in sweep}
     for pr, row in list(by_prandtl.items())[: None if y.law == "nusselt" else 1]:
-        spread = np.exp(correlation.half_width(y.law, re, pr, Channel()))
-        law, convert = fit.law.value(re, pr), _conversion(y, row, re, series.plate, heating)
+        spread = np.exp(correlation.half_width(y.law, re, pr, bare))
+        is_heat = y.law == "nusselt"
+        law = correlation.nusselt(re, pr, bare) if is_heat else correlation.friction(re, bare)
+        convert = _conversion(y, row, re, series.plate, heating)
         along = x.shown(row[x.column.format("")] * re / row["Re"])
         value, low, high = (y.shown(convert(law * spread**power)) for power in (0, -1, 1))
         axes.plot(along, value, color=colour, linewidth=1.3)
@@ -209,7 +222,7 @@ def _keys(plates: Sequence[PlateSeries], *, two_streams: bool) -> list[tuple[str
         keys += [("final value", dot), ("raw, where corrected", hollow)]
     if any(row["role"] == "anchor" for row in rows):
         keys.append(("LES anchor", dot | {"marker": "*", "markersize": 11}))
-    if any(series.entry for series in plates):
+    if any(series.correlation for series in plates):
         keys += [("fit", {}), ("95 % band", {"linewidth": 8, "alpha": 0.2})]
     return keys
 
@@ -233,7 +246,7 @@ def _legend(
             handles,
             labels,
             loc="outside lower center",
-            ncols=4 if figure.get_figwidth() > 8 else 3,
+            ncols=legend_columns(figure, labels),
             frameon=False,
         )
     else:
@@ -250,7 +263,8 @@ def _tidy(axes: "Axes") -> None:
             if high / low < 1.1:
                 (axes.set_xlim if axis is axes.xaxis else axes.set_ylim)(low / 1.1, high * 1.1)
             steps = (1, 2, 5) if high / low < 40 else (1, 3) if high / low < 300 else (1,)
-            axis.set_major_locator(MaxNLocator(5) if high / low < 8 else LogLocator(subs=steps))
+            even = MaxNLocator(6, steps=[1, 2, 5, 10])
+            axis.set_major_locator(even if high / low < 8 else LogLocator(subs=steps))
             axis.set_minor_locator(NullLocator())
         axis.set_major_formatter("{x:,g}")
     axes.grid(alpha=0.3)

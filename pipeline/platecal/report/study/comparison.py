@@ -8,8 +8,8 @@ import numpy as np
 from platecal.correlations.comparison import BASES, Comparison, compare_entries
 from platecal.correlations.comparison.candidates import Candidate
 from platecal.correlations.comparison.matching import match_reference, matched_re
+from platecal.correlations.comparison.ranking import describe_winner
 from platecal.correlations.entries.laws import Array
-from platecal.correlations.entries.schema import Entry
 from platecal.report import patterns
 from platecal.report.study.content import StudyReport
 from platecal.report.study.tables import ReportTable, listed
@@ -25,33 +25,36 @@ class ComparisonSection(NamedTuple):
     reach: list[str]
     conditions: str
     table: ReportTable
-    ratios: patterns.PairwiseRatios
+    ratios: patterns.PairwiseRatios | None
     warnings: list[str]
 
 
-def comparison_section(report: StudyReport, entries: list[Entry]) -> ComparisonSection | None:
-    """None for a two-stream study, and unless there are 2 to 20 `entries`."""
+def comparison_section(report: StudyReport) -> ComparisonSection | None:
+    """None for a two-stream study, and unless there are 2 to 20 plates with a correlation."""
+    # Among the many shapes of a varied study, the effect of each parameter says more than pairs.
+    has_pairs, fitted = not report.shapes, list(report.correlations.values())
     by_basis = {
         basis: comparison
-        for basis in BASES
+        for basis in (BASES if has_pairs else [_BASIS])
         if report.heating
-        and (comparison := compare_entries(entries, report.heating.fluid.prandtl, basis))
+        and (comparison := compare_entries(fitted, report.heating.fluid.prandtl, basis))
     }
     if not by_basis:
         return None
     comparison = by_basis[_BASIS]
     headings, *lines = patterns.short_rows(comparison.rankings[_BASIS])
     # An entry's own caveats stand beside its correlation.
+    entries = [*report.entries.values(), *report.parametric.values()]
     stated = {f"{entry.name}: {text}" for entry in entries for text in entry.warnings}
     return ComparisonSection(
         headline=headline(comparison),
-        reach=reach_of_verdict(comparison),
+        reach=reach_of_verdict(comparison)[: None if has_pairs else 1],
         conditions=patterns.describe_conditions(comparison),
         table=ReportTable(headings, lines),
-        ratios=patterns.pairwise_ratios(by_basis),
+        ratios=patterns.pairwise_ratios(by_basis) if has_pairs else None,
         warnings=[
             f"At {BASES[basis]}, {text}"
-            for basis in BASES
+            for basis in by_basis
             for text in patterns.pattern_warnings(by_basis[basis], basis)
             if text not in stated
         ],
@@ -62,7 +65,7 @@ def headline(comparison: Comparison) -> str:
     """The verdict at equal pumping power, with the flow at which it was reached."""
     return (
         f"At equal pumping power, that of {comparison.candidates[0].name} at Re "
-        f"{comparison.Re:,g}, {comparison.rankings[_BASIS].verdict}"
+        f"{comparison.Re:,g}, {describe_winner(comparison.rankings[_BASIS].standings)}"
     )
 
 
@@ -75,30 +78,30 @@ def reach_of_verdict(comparison: Comparison) -> list[str]:
     common = "At no pumping power were all the plates simulated, so that verdict is extrapolated."
     if low <= high:
         common = (
-            f"All the plates were simulated at the pumping powers of {best.name} "
-            f"{_between(low, high)}, of its {_range(*best.re_range)}."
+            f"{best.name} was simulated {_between(*best.re_range)}. The other plates were all "
+            f"simulated at its pumping power {_between(low, high)}."
         )
     lines = [
         _against(best, other, max(own[0], ends[0][0]), min(own[1], ends[0][1]), comparison.Pr)
         for other, own in zip(others, ends[1:], strict=True)
     ]
-    return [f"{common} Plate by plate, in Re of {best.name}:", *lines]
+    return [common, *lines]
 
 
 def _against(best: Candidate, other: Candidate, low: float, high: float, pr: float) -> str:
     if low > high:
-        return f"Against {other.name}: no pumping power was simulated on both."
+        return f"It shares no simulated pumping power with {other.name}."
     re = np.geomspace(low, high, _STEPS)
     first, second = (match_reference(each, best, _BASIS, re, pr) for each in (best, other))
     ratio, band = first.ratio(second)
     lowest, highest = band or (ratio, ratio)
-    verdicts = np.select([lowest > 1, highest < 1], ["ahead", "behind"], "not to be told apart")
+    verdicts = np.select([lowest > 1, highest < 1], ["ahead", "behind"], "level within the errors")
     parts = [
         f"{verdict} {_between(*_ends(re, [place for place, _ in run]))}"
         for verdict, run in groupby(enumerate(verdicts), key=lambda each: each[1])
     ]
     times = " to ".join(dict.fromkeys(f"{value:.2f}" for value in (ratio[0], ratio[-1])))
-    return f"Against {other.name}: {listed(parts)}, with {times} times its h·A."
+    return f"Against {other.name} it is {listed(parts)}, with {times} times the h·A."
 
 
 def _ends(re: Array, places: list[int]) -> tuple[float, float]:

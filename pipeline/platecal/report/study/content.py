@@ -1,8 +1,9 @@
 """What the report and the files for a paper are made from."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -11,10 +12,13 @@ import numpy as np
 from platecal.cfd.openfoam.two_stream.records import TwoStreamResult
 from platecal.cfd.pictures.index import PictureIndex, PictureRequest
 from platecal.cfd.records import RANS_MODELS, CellResult
+from platecal.correlations.entries.fitted import BandedCorrelation
 from platecal.correlations.entries.laws import Array
+from platecal.correlations.entries.parametric import ParametricEntry
 from platecal.correlations.entries.parts import USABLE_STATUSES
 from platecal.correlations.entries.schema import Entry
 from platecal.fluids.properties import Properties
+from platecal.plates.parameters import shape_values
 from platecal.plates.plate import Plate
 
 Row = dict[str, Any]
@@ -77,7 +81,35 @@ class StudyReport:
     # The pictured flow of each featured plate.
     regions: Sequence[PictureRequest] = ()
     # The correlations of a varied study, which have the shape's parameters in them.
-    parametric: dict[str, Any] = field(default_factory=dict)
+    parametric: dict[str, ParametricEntry] = field(default_factory=dict)
+    # Which of those each plate is a shape of, by its label, and how the shapes were chosen.
+    shapes: Mapping[str, str] = field(default_factory=dict)
+    is_sampled: bool = False
+
+    @property
+    def single_entries(self) -> list[Entry]:
+        """The entries of the plates that are no shapes of a varied one."""
+        labels = [plate.label for plate in self.plates if plate.label not in self.shapes]
+        return [self.entries[label] for label in labels if label in self.entries]
+
+    @cached_property
+    def correlations(self) -> dict[str, BandedCorrelation]:
+        """That of each plate that has one. A shape takes the one that was fitted across shapes."""
+        found: dict[str, BandedCorrelation] = {}
+        for plate in self.plates:
+            if plate.label in self.shapes:
+                entry = self.parametric[self.shapes[plate.label]]
+                values = shape_values(plate.model_dump())
+                is_fitted = any(
+                    all(values[name] == value for name, value in shape.values.items())
+                    for shape in entry.shapes
+                )
+                if is_fitted:
+                    own = {each.name: values[each.name] for each in entry.parameters}
+                    found[plate.label] = entry.correlation().with_parameters(own)
+            elif plate.label in self.entries:
+                found[plate.label] = self.entries[plate.label].correlation()
+        return found
 
     @property
     def usable_rows(self) -> list[Row]:

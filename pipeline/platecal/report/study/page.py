@@ -5,12 +5,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
 from markupsafe import Markup
 
 from platecal.cfd.fields.residence import STAGNANT_BELOW
 from platecal.cfd.openfoam.two_stream.records import TwoStreamResult
 from platecal.core.quantities import celsius
+from platecal.correlations.entries.parametric import ParametricEntry
 from platecal.correlations.entries.parts import USABLE_STATUSES
+from platecal.correlations.entries.ranges import span
 from platecal.correlations.entries.schema import Entry
 from platecal.correlations.entries.summary import describe_entry
 from platecal.report.page import figure_uri, image_uri, render_page
@@ -22,8 +25,9 @@ from platecal.report.study.paper.contents import Paper
 from platecal.report.study.paper.items import PaperFigure, PaperItem
 from platecal.report.study.paper.markup import as_html
 from platecal.report.study.paper.references import REFERENCES
+from platecal.report.study.paper.shapes import equations, left_out_errors, widest_bands
 from platecal.report.study.symbols import corrections, symbols
-from platecal.report.study.tables import counted, number
+from platecal.report.study.tables import counted, listed, number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,7 +43,8 @@ class Illustration(NamedTuple):
 
 def study_page(report: StudyReport, paper: Paper, kept: Sequence[str] = ()) -> str:
     """Render `report` as one HTML page. `kept` are the files for a paper that were not renewed."""
-    entries = [report.entries[p.label] for p in report.plates if p.label in report.entries]
+    single = report.single_entries
+    unfitted = {plate.label: None for plate in report.plates if plate.label not in report.entries}
     failed = _remarks([row for row in report.rows if row["status"] not in USABLE_STATUSES])
     pictures, missing = _pictures(report)
     return render_page(
@@ -47,13 +52,14 @@ def study_page(report: StudyReport, paper: Paper, kept: Sequence[str] = ()) -> s
         report=report,
         title=f"platecal report: {report.name}",
         summary=_summary(report, len(failed)),
-        warnings=_warnings(report, entries),
+        warnings=_warnings(report, [*report.parametric.values(), *single]),
         failed=failed,
         notes=_remarks([row for row in report.usable_rows if row["note"]]),
-        comparison=comparison_section(report, entries),
-        correlations=tables.correlation_table(entries),
-        details={entry.name: "\n".join(describe_entry(entry)) for entry in entries},
-        unfitted=[plate.label for plate in report.plates if plate.label not in report.entries],
+        comparison=comparison_section(report),
+        correlations=tables.correlation_table(single),
+        across_shapes=[_across_shapes(entry) for entry in report.parametric.values()],
+        details={entry.name: "\n".join(describe_entry(entry)) for entry in single},
+        unfitted=[label for label in unfitted if label not in report.shapes],
         charts=_charts(report),
         paper={
             name: [shown for item in items if (shown := _shown(item))]
@@ -80,7 +86,24 @@ def _shown(item: PaperItem) -> dict[str, Any] | None:
     if isinstance(item, PaperFigure):
         uri = f"data:image/svg+xml;base64,{base64.b64encode(item.svg).decode()}"
         return shown | {"uri": uri, "alt": item.alt}
-    return shown | {"table": item.table} if item.table else None
+    if item.table is None:
+        return None
+    lines: Any = [[Markup(as_html(cell)) for cell in line] for line in item.table.lines]
+    return shown | {"table": item.table._replace(lines=lines)}
+
+
+def _across_shapes(entry: ParametricEntry) -> dict[str, Any]:
+    ranges = [f"{each.name} {each.span}" for each in entry.parameters]
+    ranges += [f"Re {span(np.array(entry.re_range))}", f"Pr {span(np.array(entry.pr_range))}"]
+    return {
+        "name": entry.name,
+        "shapes": len(entry.shapes),
+        "ranges": listed(ranges),
+        "equations": [(Markup(as_html(text)), where) for text, where in equations(entry)],
+        "assumed": entry.nusselt.assumed,
+        "left_out": left_out_errors(entry),
+        "bands": widest_bands(entry),
+    }
 
 
 def _illustration(figure: "Figure", alt: str, caption: str) -> Illustration:
@@ -110,7 +133,7 @@ def _summary(report: StudyReport, failed: int) -> str:
     )
 
 
-def _warnings(report: StudyReport, entries: list[Entry]) -> list[tuple[str, str]]:
+def _warnings(report: StudyReport, entries: list[Entry | ParametricEntry]) -> list[tuple[str, str]]:
     """Each text once, after the plates that it is about."""
     about: dict[str, list[str]] = {}
     for entry in entries:
@@ -128,7 +151,7 @@ def _naming(names: list[str], plates: int) -> str:
 
 def _charts(report: StudyReport) -> list[Illustration]:
     every = charts.plate_series(report)
-    if report.parametric:
+    if report.shapes:
         every = [series for series in every if series.plate.label in report.featured]
     figures = []
     for first in range(0, len(every), charts.PLATES_PER_CHART):
@@ -137,6 +160,9 @@ def _charts(report: StudyReport) -> list[Illustration]:
             figures += _cell_charts(group, report.heating, report.prandtl)
         else:
             figures += _two_stream_charts(group, report)
+    if report.shapes and len(every) < len(report.plates):
+        some = f" It shows {len(every)} of the {len(report.plates)} plates."
+        figures = [each._replace(caption=each.caption + some) for each in figures]
     return figures
 
 

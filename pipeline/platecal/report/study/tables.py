@@ -230,12 +230,17 @@ def plate_table(plates: Sequence[Plate]) -> ReportTable:
         ("plate", "label", str),
         ("pattern", "pattern", str),
         ("angle from the flow (°)", "angle", "{:g}".format),
+        ("second angle (°)", "second_angle", "{:g}".format),
         ("depth (mm)", "depth", _scaled(1e3)),
         ("gap (mm)", "stated_gap", _scaled(1e3)),
         ("profile", "profile", str),
         ("flat share", "flat_share", "{:g}".format),
         ("cup diameter (mm)", "cup_diameter", _scaled(1e3)),
         ("wavelength (mm)", "wavelength", _scaled(1e3)),
+        ("period along (mm)", "period_along", _scaled(1e3)),
+        ("period across (mm)", "period_across", _scaled(1e3)),
+        ("parameters", "parameters", lambda own: ", ".join(f"{k} {v:g}" for k, v in own.items())),
+        ("second sheet", "second_sheet", str),
         ("offset", "offset", "{:g}".format),
         ("joint diameter (mm)", "contact_diameter", _scaled(1e3)),
         ("φ", "enlargement", "{:.3f}".format),
@@ -245,4 +250,5 @@ def plate_table(plates: Sequence[Plate]) -> ReportTable:
         ("conductivity (W/(m K))", "conductivity", number),
     ]
     rows = [{key: getattr(plate, key) for _, key, _ in columns} for plate in plates]
-    return make_table(rows, columns)._replace(words=("pattern", "profile", "material"))
+    words = ("pattern", "profile", "parameters", "second sheet", "material")
+    return make_table(rows, columns)._replace(words=words)

@@ -9,10 +9,12 @@ from platecal.cfd.openfoam.two_stream.records import TwoStreamResult
 from platecal.cfd.records import RANS_MODELS, CellResult
 from platecal.core.errors import InputError
 from platecal.plates.plate import Plate
-from platecal.report.study.content import SolvedFlow
+from platecal.report.study.content import SolvedFlow, spread_over
 from platecal.workflow.outputs.entries import StudyResults
 from platecal.workflow.paths import RunFolder
 from platecal.workflow.point_files import load_result
+
+_PICTURED_SHAPES = 3
 
 
 class PicturedFlow(NamedTuple):
@@ -60,8 +62,14 @@ def pictured_flow(run: StudyResults) -> PicturedFlow:
     """The flow that most plates have fields for, the best solved of those, and near the middle."""
     study = run.study
     by_flow: dict[float, dict[str, list[Any]]] = {}
-    for plate, solved in zip(study.plates, run.solved, strict=True):
-        for job, result in solved:
+    # Of a varied plate, the first shape, the last and one between them.
+    hidden = {
+        number
+        for group in run.plan.shape_groups
+        for number in set(group.plates) - set(spread_over(group.plates, _PICTURED_SHAPES))
+    }
+    for number, (plate, solved) in enumerate(zip(study.plates, run.solved, strict=True)):
+        for job, result in solved if number not in hidden else ():
             fields = run.folder.fields(job.key)
             is_own_region = isinstance(result, CellResult) == (study.region == "cell")
             if is_own_region and job.role != "strip" and result.usable and fields.exists():

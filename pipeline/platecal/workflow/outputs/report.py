@@ -52,7 +52,17 @@ def report_run(run: StudyResults) -> None:
     messages = load_fit_summary(run.folder).messages
     contents = (run.study, run.rows(), run.entries(), run.results(), messages)
     paths = (run.folder.pictures, run.folder.report)
-    write_report(*contents, *paths, flows=solved_flows(run), regions=regions)
+    plates, plan, parametric = run.study.plates, run.plan, run.parametric_entries()
+    groups = [group for group in plan.shape_groups if group.name in parametric]
+    write_report(
+        *contents,
+        *paths,
+        flows=solved_flows(run),
+        regions=regions,
+        parametric=parametric,
+        shapes={plates[number].label: group.name for group in groups for number in group.plates},
+        is_sampled=bool(plan.varied and plan.varied.samples),
+    )
 
 
 def draw_pictures(

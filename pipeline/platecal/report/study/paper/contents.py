@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from platecal.plates.parameters import shape_values
 from platecal.report.study import charts
 from platecal.report.study.content import StudyReport
 from platecal.report.study.paper.histories import time_histories
@@ -19,7 +20,8 @@ from platecal.report.study.paper.mesh_study import mesh_study
 from platecal.report.study.paper.methods import methods
 from platecal.report.study.paper.models import model_errors
 from platecal.report.study.paper.performance import performance
-from platecal.report.study.tables import correlation_rows, correlation_table
+from platecal.report.study.paper.shapes import across_shapes
+from platecal.report.study.tables import correlation_rows, correlation_table, plate_table
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,8 @@ def paper_of(report: StudyReport) -> Paper:
 
     with rc_context(STYLE):
         sections = {
+            "plates": [_plates(report)],
+            "shapes": across_shapes(report),
             "correlations": _correlations(report),
             "performance": performance(report),
             "maps": wall_maps(report),
@@ -57,11 +61,25 @@ def paper_of(report: StudyReport) -> Paper:
     return Paper(report.name, methods(report), sections)
 
 
+def _plates(report: StudyReport) -> PaperTable:
+    shown = [plate for plate in report.plates if plate.label in report.featured]
+    rows = [
+        {"plate": plate.label, "pattern": plate.pattern}
+        | shape_values(plate.model_dump())
+        | {"mean_gap": plate.gap, "enlargement": plate.enlargement, "Dh": plate.hydraulic_diameter}
+        for plate in report.plates
+    ]
+    keys = dict.fromkeys(key for row in rows for key in row)
+    caption = "The plates. Their CSV file is in m and degrees." + selection(report, "plates")
+    table = plate_table(shown or report.plates)
+    return PaperTable("plates", [keys | row for row in rows], table, caption)
+
+
 def _correlations(report: StudyReport) -> list[PaperItem]:
     every = [
         series for series in charts.plate_series(report) if series.plate.label in report.featured
     ]
-    if not (entries := [series.entry for series in every if series.entry]):
+    if not any(series.correlation for series in every):
         return []
     caption = "Nu and f against Re: the simulated points, and the correlations with their bands."
     if report.heating:
@@ -69,7 +87,10 @@ def _correlations(report: StudyReport) -> list[PaperItem]:
         caption += f" Nu is at Pr {report.prandtl:.3g}."
     laws = [charts.NUSSELT, charts.FRICTION]
     figure = charts.chart(every, charts.REYNOLDS, laws, report.heating, (PAGE_WIDTH, 3.4))
-    table = correlation_table(entries)
+    drawn = PaperFigure("correlations", figure, "Nu and f against Re", caption)
+    if not (entries := report.single_entries):
+        return [drawn]
+    table = correlation_table([each for each in entries if each.name in report.featured] or entries)
     lines = [[name, with_exponents(formula), *rest] for name, formula, *rest in table.lines]
     about = (
         "The correlations. The intervals show how well the points fix the coefficients of "
@@ -78,9 +99,9 @@ def _correlations(report: StudyReport) -> list[PaperItem]:
     return [
         PaperTable(
             "correlations",
-            correlation_rows(list(report.entries.values())),
+            correlation_rows(entries),
             table._replace(lines=lines),
             about + selection(report, "correlations"),
         ),
-        PaperFigure("correlations", figure, "Nu and f against Re", caption),
+        drawn,
     ]

@@ -109,7 +109,7 @@ def _figure(report: StudyReport, drawn: list[tuple[SolvedFlow, TimeHistory]]) ->
         left.set_title(title, loc="left")
     for axes in grid[-1]:
         axes.set_xlabel("time, t U / b")
-    legend_below(figure, grid[0], columns=4)
+    legend_below(figure, grid[0])
     pr = flow.result.point.prandtl[index]
     caption = (
         f"Raw Nu at Pr {pr:.3g} and f against time on the finest mesh, for the unsteady flow of "

@@ -9,6 +9,7 @@ import numpy as np
 
 from platecal.display import figure_bytes, style_axes
 from platecal.report.page import new_figure
+from platecal.report.study.charts import legend_columns
 from platecal.report.study.content import Row, StudyReport
 from platecal.report.study.tables import ReportTable
 
@@ -63,12 +64,13 @@ def panels(rows: int, columns: int, height: float, **options: Any) -> tuple["Fig
     return figure, grid
 
 
-def legend_below(figure: "Figure", all_axes: Sequence["Axes"], columns: int = 3) -> None:
+def legend_below(figure: "Figure", all_axes: Sequence["Axes"]) -> None:
     """One legend for the labels of `all_axes`, each once."""
     keys = {}
     for axes in all_axes:
         handles, labels = axes.get_legend_handles_labels()
         keys |= dict(zip(labels, handles, strict=True))
+    columns = legend_columns(figure, list(keys))
     options: dict[str, Any] = {"loc": "outside lower center", "ncols": columns, "frameon": False}
     figure.legend(list(keys.values()), list(keys), **options)
 

@@ -1,5 +1,6 @@
 """Maps of the local Nu and of the wall shear stress, on both sheets."""
 
+from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -52,16 +53,19 @@ def wall_maps(report: StudyReport) -> list[PaperItem]:
         bar.set_label(label)
         bar.ax.tick_params(labelsize=TICK_SIZE)
     for row, request in zip(grid, requests, strict=True):
-        row[0].set_ylabel(f"{short_label(request.name, 22)}\ny (mm)")
+        row[0].set_ylabel(f"{fill(short_label(request.name), 20)}\ny (mm)")
         for axes in row[1:]:
             axes.tick_params(labelleft=False)
     for axes in grid[-1]:
         axes.set_xlabel("x (mm)")
+    conditions = [f"{request.name}: {request.conditions}" for request in requests]
+    if len({request.conditions for request in requests}) == 1:
+        conditions = [requests[0].conditions]
     caption = (
         "Raw local Nu and wall shear stress, seen from above with the flow from left to right, "
         "each over its mean on both sheets. The local Nu is on the mean difference between bulk "
         "and wall. A white line rings the crests that stand into the channel. "
-        + "; ".join(f"{request.name}: {request.conditions}" for request in requests)
+        + "; ".join(conditions)
         + "."
     )
     return [PaperFigure("wall-maps", figure, "Maps of local Nu and wall shear stress", caption)]

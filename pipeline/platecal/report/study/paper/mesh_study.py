@@ -131,7 +131,7 @@ def _figure(report: StudyReport, flows: list[SolvedFlow], pr: float) -> PaperFig
     for axes, symbol in zip(pair, ("Nu", "f"), strict=True):
         axes.set(xlabel="cell size over that of the finest mesh", xlim=(-0.08, None))
         axes.set_ylabel(f"change in {symbol} from the finest mesh (%)")
-    legend_below(figure, pair, columns=2)
+    legend_below(figure, pair)
     caption = f"Nu at Pr {pr:.3g} and f against the cell size, for the flows of the mesh study."
     if any(each["extrapolated"] for flow in flows for each in _at_prandtl(flow, pr)):
         caption += " A hollow mark is extrapolated to a vanishing cell size."

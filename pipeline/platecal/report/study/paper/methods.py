@@ -10,8 +10,12 @@ from platecal.cfd.openfoam.two_stream.records import TwoStreamResult
 from platecal.cfd.records import K_EPSILON_MODELS, RANS_MODELS, TURBULENT_PRANDTL
 from platecal.cfd.solvers import SOLVERS
 from platecal.correlations.entries.ranges import span
+from platecal.plates.parameters import shape_values, shown_value
+from platecal.plates.plate import Plate
+from platecal.plates.variation import parameter_units
 from platecal.report.study.content import FEATURED_PLATES, SolvedFlow, StudyReport
 from platecal.report.study.paper.markup import cite
+from platecal.report.study.paper.shapes import left_out_errors, widest_bands
 from platecal.report.study.tables import counted, listed, percent, signed_percent, widest_band
 
 _MODELS = {
@@ -27,6 +31,17 @@ _WALLS = {
     "uniform-flux": "a temperature that changes linearly along the flow, so that every period "
     "takes the same heat",
     "uniform-temperature": "a uniform temperature",
+}
+_PATTERNS = {
+    "flat": "was flat",
+    "formula": "was given by a formula",
+    "height-map": "was given by a map of heights",
+}
+_SECOND_SHEETS = {
+    "mirrored": "the first's mirror image across the flow",
+    "same": "the same as the first",
+    "turned": "the first, turned by 180° in its plane",
+    "flipped": "the first, laid back to back with it",
 }
 
 
@@ -59,8 +74,8 @@ def _at_most(shares: Iterable[float]) -> str:
 def _problem(report: StudyReport) -> list[str]:
     rows = [row for row in report.usable_rows if row["role"] != "strip"]
     names = list(dict.fromkeys(row["plate"] for row in rows))
-    plates = counted(len(names), "plate")
-    plates += f" ({listed(names)})" if len(names) <= FEATURED_PLATES else ""
+    plates = counted(len(names), "plate", words=True)
+    plates += f" ({listed(names)})" * (len(names) <= FEATURED_PLATES and not report.shapes)
     prandtl = listed([*dict.fromkeys(f"{pr:.3g}" for pr in sorted(row["Pr"] for row in rows))])
     prandtl += "" if report.heating else " on the cold side"
     sentences = [
@@ -68,6 +83,7 @@ def _problem(report: StudyReport) -> list[str]:
         f"{report.tools().get('platecal', '')} {cite('platecal')}, at Re "
         f"{_span(row['Re'] for row in report.usable_rows)} and Pr "
         f"{prandtl}.",
+        *_geometry(report, names),
         "Re, Nu and Darcy's friction factor f are based on the hydraulic diameter Dh = 2b/φ and "
         "the mean velocity U, where b is the mean gap and φ the developed over the projected area. "
         "Nu refers to the developed area and to the difference between the mixing-cup and wall "
@@ -81,6 +97,43 @@ def _problem(report: StudyReport) -> list[str]:
             f"slip, and {_WALLS[report.heating.wall_condition]}.",
         ]
     return [*sentences, *_two_streams(report)]
+
+
+def _geometry(report: StudyReport, labels: Sequence[str]) -> list[str]:
+    """Of a few plates. The shapes of a varied one count as one."""
+    plates = {report.shapes.get(p.label, p.label): p for p in report.plates if p.label in labels}
+    if len(plates) > FEATURED_PLATES:
+        return []
+    sentences = []
+    for name, plate in plates.items():
+        varied = report.parametric[name].parameters if plate.label in report.shapes else ()
+        sentences += _described(name, plate, {each.name: each.span for each in varied})
+    has_angle = any(plate.angle is not None for plate in plates.values())
+    return sentences + ["Angles are between the ridges and the main flow."] * has_angle
+
+
+def _described(name: str, plate: Plate, spans: dict[str, str]) -> list[str]:
+    units = parameter_units(plate)
+    values = [
+        f"{key.replace('_', ' ')} {spans.get(key) or shown_value(value, units.get(key, ''))}"
+        for key, value in shape_values(plate.model_dump()).items()
+    ]
+    kind = _PATTERNS.get(plate.pattern, f"was a {plate.pattern} pattern")
+    if plate.pattern not in _PATTERNS and not plate.cup_diameter:
+        kind += f" of {plate.profile or 'sine'} profile"
+    sentences = [f"The plate {name} {kind}, with {listed(values).replace(' deg', '°')}."]
+    if plate.height:
+        sentences.append(
+            f"Its height in depths was {'in proportion to ' * bool(plate.scaled_to_depth)}"
+            f"{plate.height}, with x along the flow and y across it, both in periods."
+        )
+    if plate.second_height:
+        sentences.append(f"That of the second sheet was {plate.second_height}.")
+    elif plate.pattern in ("formula", "height-map"):
+        sentences.append(
+            f"The second sheet was {_SECOND_SHEETS[plate.second_sheet or 'mirrored']}."
+        )
+    return sentences
 
 
 def _two_streams(report: StudyReport) -> list[str]:
@@ -127,19 +180,20 @@ def _solution(report: StudyReport, flows: Sequence[SolvedFlow]) -> list[str]:
         "native": "platecal's own finite-volume solver, of second order on a collocated, "
         f"boundary-fitted grid and compiled by Numba {cite('lam2015')}",
     }
+    short = {"openfoam": "OpenFOAM", "native": "platecal's own solver"}
     groups: dict[tuple[str, str], list[SolvedFlow]] = {}
     for flow in sorted(flows, key=lambda flow: flow.result.point.re):
         groups.setdefault((_way(flow), flow.result.solver), []).append(flow)
     sentences, named = [], set()
     for (way, solver), group in groups.items():
         levels, is_one = [flow.result.answer for flow in group], len(group) == 1
-        tool = solvers[solver].partition(",")[0] if solver in named else solvers[solver]
+        tool = short[solver] if solver in named else solvers[solver]
         named.add(solver)
         sentences += [
-            f"{counted(len(group), 'flow', words=True).capitalize()}"
-            f"{'' if report.heating else ' in a periodic cell'} at Re "
-            f"{_span(flow.result.point.re for flow in group)} {'was' if is_one else 'were'} solved "
-            f"{way}, in {tool}.",
+            f"At Re {_span(flow.result.point.re for flow in group)}, "
+            f"{counted(len(group), 'flow', words=True)}"
+            f"{'' if report.heating else ' in a periodic cell'} {'was' if is_one else 'were'} "
+            f"solved {way}, in {tool}.",
             f"{'Its finest mesh' if is_one else 'Their finest meshes'} had "
             f"{_span((level.cells for level in levels), '{:,}'.format)} cells, with the centres "
             f"of the wall cells at a mean y⁺ of "
@@ -251,7 +305,18 @@ def _fit(report: StudyReport) -> list[str]:
             f"{counted(len(failed), 'further flow', words=True).capitalize()} did not converge, "
             f"and {was} left out."
         )
-    if entries := list(report.entries.values()):
+    for entry in report.parametric.values():
+        varied = listed([each.name.replace("_", " ") for each in entry.parameters])
+        sentences.append(
+            f"The {counted(len(entry.shapes), 'shape', words=True)} of {entry.name} were "
+            f"{'a Latin hypercube sample' if report.is_sampled else 'a grid'} in {varied}. "
+            "Polynomials for ln Nu and ln f were fitted to all of them by least squares, with the "
+            "terms chosen by cross-validation. A shape that was left out of the fit was predicted "
+            f"within {left_out_errors(entry)}. With the simulations' own errors, the 95 % band "
+            f"reaches {widest_bands(entry)}."
+        )
+        sentences += [f"The exponent of {name} was assumed." for name in entry.nusselt.assumed]
+    if entries := report.single_entries:
         fits = [fit for entry in entries for fit in (entry.nusselt, entry.friction) if fit]
         form = "Power laws"
         if any(fit.law.blend_exponent for fit in fits):
@@ -263,8 +328,10 @@ def _fit(report: StudyReport) -> list[str]:
         ]
         parts = ["fit", *dict.fromkeys(error.name for entry in entries for error in entry.errors)]
         sentences.append(
-            f"{form} were fitted to each plate by least squares on the logarithms. Their 95 % "
-            f"bands reach {' and '.join(bands)}, and add these errors in quadrature: "
-            f"{listed(parts)}."
+            f"{form} were fitted to each {'other ' * bool(report.shapes)}plate by least "
+            f"squares on the logarithms. Their 95 % bands reach {' and '.join(bands)}, and add "
+            f"these errors in quadrature: {listed(parts)}."
         )
+        if any(entry.nusselt.law.prandtl_exponent_assumed for entry in entries):
+            sentences.append("Their exponent of Pr was assumed.")
     return sentences

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from platecal.correlations.base import Channel
-from platecal.correlations.entries.schema import Entry
+from platecal.correlations.entries.fitted import BandedCorrelation
 from platecal.correlations.published.flat import LAMINAR_END, TURBULENT_START, FlatChannel
 from platecal.display import log_axes
 from platecal.plates.plate import Plate
@@ -61,7 +61,7 @@ def performance(report: StudyReport) -> list[PaperItem]:
     typical = np.median([r["h_W_m2K"] * plates[r["plate"]].enlargement for r in sweep])
     flux = float(f"{_FILM_DIFFERENCE * typical:.0e}")
     rows = [criteria(row, plates[row["plate"]], report.heating, flux) for row in sweep]
-    rows = [row | _band(row, report.entries.get(row["plate"])) for row in rows]
+    rows = [row | _band(row, report.correlations.get(row["plate"])) for row in rows]
     shown = [
         row | {"band": row["PEC_low"] and (row["PEC_low"], row["PEC_high"])}
         for row in rows
@@ -138,11 +138,11 @@ def _flat_friction(re: float) -> float:
     return float(_FLAT.friction(re, _NO_GEOMETRY))
 
 
-def _band(row: Row, entry: Entry | None) -> Row:
+def _band(row: Row, correlation: BandedCorrelation | None) -> Row:
     """The band of PEC, with the errors of Nu and f taken as independent."""
-    if entry is None or entry.friction is None:
+    if correlation is None or not correlation.has_friction:
         return {"PEC_low": None, "PEC_high": None}
-    correlation, at = entry.correlation(), (row["Re"], row["Pr"], _NO_GEOMETRY)
+    at = (row["Re"], row["Pr"], _NO_GEOMETRY)
     heat, drag = correlation.half_width("nusselt", *at), correlation.half_width("friction", *at)
     factor = math.exp(math.hypot(heat, drag / 3))
     return {"PEC_low": row["PEC"] / factor, "PEC_high": row["PEC"] * factor}
@@ -168,7 +168,7 @@ def _figure(report: StudyReport, rows: list[Row]) -> PaperFigure:
     for axes in grid[-1]:
         axes.set_xlabel("Re")
     log_axes(grid[-1, 0], "x")
-    legend_below(figure, grid.ravel(), columns=4)
+    legend_below(figure, grid.ravel())
     caption = (
         f"The performance criteria at Pr {report.prandtl:.3g}, as their table defines them. Lines "
         "join the simulated points."

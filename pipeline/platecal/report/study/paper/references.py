@@ -24,7 +24,7 @@ class Reference(NamedTuple):
     def short(self) -> str:
         """As it is cited in the text."""
         if self.year is None:
-            return self.title.partition(":")[0]
+            return self.authors[0]
         first, *others = (author.partition(",")[0] for author in self.authors)
         rest = " et al." if len(others) > 1 else "".join(f" and {name}" for name in others)
         return f"{first}{rest} {self.year}"
