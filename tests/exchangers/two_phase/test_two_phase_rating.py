@@ -109,14 +109,23 @@ def test_the_coldest_wall_of_a_steam_heater_is_under_its_saturated_condensate(pl
     plain = {"plates": plates, "segments": segments, "wall_viscosity": False}
     rating = evaluate(example_duty("steam-heater").changed(plain), ())
     channels, pressure = (plates - 1) // 2 * 0.003 * 0.2, rating.hot.phase_change.outlet_pressure
-    # Longo's h at a quality of 0 faces the water at its inlet, through the clean plate.
-    steam, mu, k, pr = PropsSI(["T", "V", "L", "Prandtl"], "P", pressure, "Q", 0, "water")
-    film = 0.006 / k / (1.875 * (rating.hot.flow / channels * 0.006 / mu) ** 0.445 * pr ** (1 / 3))
-    mu, k, pr = PropsSI(["V", "L", "Prandtl"], "P", 4e5, "T", 293.15, "water")
-    nusselt = Nu_plate_Martin(2 / channels * rating.Dh / mu, pr, 60, "VDI")
-    share = film / (film + 0.6e-3 / 16.2 + rating.Dh / k / nusselt)
+    steam = PropsSI("T", "P", pressure, "Q", 0, "water")
+
+    def resistance(flow, *state):
+        mu, k, pr = PropsSI(["V", "L", "Prandtl"], *state, "water")
+        return rating.Dh / k / Nu_plate_Martin(flow / channels * rating.Dh / mu, pr, 60, "VDI")
+
+    # The condensate flows alone, and faces the water at its inlet through the clean plate.
+    film = resistance(rating.hot.flow, "P", pressure, "Q", 0)
+    share = film / (film + 0.6e-3 / 16.2 + resistance(2, "P", 4e5, "T", 293.15))
     assert rating.hot.wall_temperature == pytest.approx(steam - share * (steam - 293.15), abs=0.1)
     assert [zone.hot for zone in rating.zones if zone.hot != "vapour"] == ["two-phase"]
+
+
+def test_a_trace_of_subcooling_does_not_move_the_wall():
+    heaters = (example_duty("steam-heater").changed({"hot.subcooling": k}) for k in (None, 0.5, 2))
+    walls = [evaluate(each, ()).hot.wall_temperature for each in heaters]
+    assert walls == pytest.approx([walls[0]] * 3, abs=1.5)
 
 
 def test_a_heater_short_of_steam_or_of_area_says_so(codes):

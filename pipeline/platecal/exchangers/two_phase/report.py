@@ -49,7 +49,9 @@ def wall_extremes(solution: Segments, *, clean: bool) -> tuple[float, float]:
     """The hot stream's coldest wetted surface and the cold stream's hottest, in K.
 
     Near the ends of the dome h changes too fast for a segment's mean to serve, so it is found at
-    the nodes themselves. With `clean`, the deposits are taken away at the same bulk temperatures.
+    the nodes themselves. Where the change of phase is complete, the single phase's lower h gives
+    the extreme, so that a trace of subcooling or superheat changes nothing. With `clean`, the
+    deposits are taken away at the same bulk temperatures.
     """
     model, sides, points = solution.layout.model, solution.streams.sides, []
     for side, channel in enumerate(solution.channels):
@@ -57,11 +59,10 @@ def wall_extremes(solution: Segments, *, clean: bool) -> tuple[float, float]:
         if isinstance(channel, PhaseChangeChannel):
             pressures = channel.pressure_after(drops)
             qualities = channel.side.state(heats, pressures).quality
-            gap = np.clip(qualities, _SATURATED, 1 - _SATURATED) - qualities
+            # A node at a bubble or dew point is moved just downstream of it.
+            gap = channel.side.sign * (np.round(np.clip(qualities, 0, 1)) - qualities)
             latent = channel.table.saturation(pressures).latent_heat
-            heats += (
-                channel.side.sign * channel.side.flow * latent * gap * (abs(gap) < _AT_THE_FRONT)
-            )
+            heats += channel.side.flow * latent * (gap + _SATURATED) * (abs(gap) < _AT_THE_FRONT)
         ends = (solution.layout.routes[side].along_numbering(*each) for each in (heats, drops))
         # Each node is a segment of no length.
         points.append([np.array([each, each]) for each in ends])
