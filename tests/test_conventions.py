@@ -59,6 +59,28 @@ def test_no_two_classes_share_a_name():
     assert {name: modules for name, modules in homes.items() if len(modules) > 1} == {}
 
 
+def class_tests(base):
+    """The module of each `isinstance` or `issubclass` that names a subclass of `base`."""
+    classes = [node for _, node in definitions() if isinstance(node, ast.ClassDef)]
+    family = [base]
+    for name in family:
+        family += [each.name for each in classes if name in map(ast.unparse, each.bases)]
+    pattern = rf"(?:isinstance|issubclass)\(.*,.*\b(?:{'|'.join(family[1:])})\b"
+    return [
+        path.relative_to(PACKAGE).as_posix()
+        for path in sorted(PACKAGE.rglob("*.py"))
+        for _ in re.findall(pattern, path.read_text(encoding="utf-8"))
+    ]
+
+
+def test_only_its_own_package_asks_for_the_class_of_a_correlation():
+    assert {name.partition("/")[0] for name in class_tests("Correlation")} <= {"correlations"}
+
+
+def test_the_type_of_an_exchanger_is_tested_in_one_place():
+    assert class_tests("Exchanger") == ["exchangers/duty/plate_pack.py"]
+
+
 def test_every_function_and_class_has_a_docstring():
     bare = [
         f"{module}.{node.name}" for module, node in definitions() if not ast.get_docstring(node)

@@ -4,10 +4,11 @@ from typing import Literal
 
 import numpy as np
 import pytest
+from pydantic import model_validator
 
 import platecal
+from platecal.exchangers.checks import Count, require_within
 from platecal.exchangers.duty.exchanger import Exchanger
-from platecal.exchangers.thermal.passes import arrange
 from platecal.exchangers.thermal.segmented import SegmentedModel
 from platecal.exchangers.thermal.solution import SideCoefficients
 from platecal.inputs.units.quantities import Length
@@ -27,8 +28,6 @@ class RibbonModel(SegmentedModel):
     """One metre wide, with h = 2,000 W/(m² K) on both sides."""
 
     spec_type = Ribbon
-    is_counterflow = True
-    blocks = arrange(1, 1, opposed=True, first_counter=True)
 
     def __init__(self, spec):
         super().__init__(spec)
@@ -36,6 +35,27 @@ class RibbonModel(SegmentedModel):
 
     def coefficients(self, side, bulk, wall):
         return SideCoefficients(h=2000.0, dp_channel=1000.0 * self.area)
+
+
+class Hairpins(Exchanger):
+    type: Literal["hairpins"] = "hairpins"
+    count: Count | None = None
+    leg: Length
+
+    size_key = "count"
+
+    @model_validator(mode="after")
+    def _check(self):
+        require_within(self, count=(2, 9))
+        return self
+
+
+class HairpinsModel(RibbonModel):
+    spec_type = Hairpins
+
+    def __init__(self, spec):
+        SegmentedModel.__init__(self, spec)
+        self.area = 2 * spec.leg * spec.count
 
 
 def duty(fluid=WATER, **keys):
@@ -56,6 +76,18 @@ def test_it_is_rated_swept_sized_and_printed():
     assert sized.to_dict()["size_found"] == pytest.approx({"length": 4}, rel=1e-5)
     assert sized.meets_duty
     assert "ribbon" in platecal.datasheet_html(platecal.size(duty("water")))
+
+
+@pytest.mark.parametrize(("leg", "count", "binding"), [(0.3, 7, "duty"), (5, 2, "fewest count")])
+def test_a_size_that_is_a_count_is_the_least_whole_one_allowed(leg, count, binding):
+    # The target takes 4 m².
+    sized = platecal.size(duty(type="hairpins", leg=leg))
+    assert (sized.size_found, sized.binding_constraint) == ({"count": count}, binding)
+
+
+def test_a_count_that_is_out_of_reach_is_refused():
+    with pytest.raises(platecal.InputError, match=r"the best, 9 count, delivers 62\.0%"):
+        platecal.size(duty(type="hairpins", leg=0.1))
 
 
 def test_what_it_lacks_is_refused_by_key():

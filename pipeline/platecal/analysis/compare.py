@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from platecal.analysis.rate import rate, with_correlation
 from platecal.analysis.sizing import size
-from platecal.core.errors import InputError
+from platecal.core.errors import InputError, concerning
 from platecal.core.notices import Notice
 from platecal.core.quantities import millimetres
 from platecal.correlations.base import Channel
@@ -172,10 +172,8 @@ def compare_duty(duty: DutyLike, subjects: Sequence[Subject]) -> DutyComparison:
         duty = changed(duty, {"sizing.candidates": None})
     ratings = DutyComparison()
     for subject in subjects:
-        try:
+        name = subject if isinstance(subject, str | Path) else subject.name
+        with concerning(f"with {name}"):
             variant, notes = _variant(duty, subject)
             ratings.append(updated((rate if is_sized else size)(variant), notes))
-        except InputError as error:
-            name = subject if isinstance(subject, str | Path) else subject.name
-            raise error.within(f"with {name}") from None
     return ratings

@@ -111,7 +111,8 @@ def with_correlation(duty: DutyLike, correlation: CorrelationLike | None) -> Dut
         if not (getattr(duty, side).names_saturation or can_saturate(duty, side)):
             raise InputError(
                 f"{correlation} is a two-phase correlation, and the {side} stream does not change "
-                "phase; choose a single-phase one, such as martin"
+                "phase; choose a single-phase one, such as martin",
+                "correlation",
             )
         return changed(duty, {f"{side}.two_phase_correlation": correlation})
     return duty if correlation is None else changed(duty, {"exchanger.correlation": correlation})

@@ -31,6 +31,7 @@ from platecal.exchangers.two_phase.onset import (
     may_change_phase,
     pressure_is_assumed,
 )
+from platecal.inputs.units.quantities import unit_of_field
 
 # A continuous size is found to within this share, in one phase and in two, and then rounded up.
 _TOLERANCE, _TWO_PHASE_TOLERANCE = 1e-7, 1e-4
@@ -101,8 +102,8 @@ def _select_and_rate(duty: Duty, *, two_phase: bool) -> tuple[Selection, Rating[
         _check_target(duty)
         assess = partial(search.assess)
     select = model_type(duty.exchanger).select
-    selection = select(duty, CandidateSolver(assess, two_phase))
-    selection = selection or _continuous(duty, _TWO_PHASE_TOLERANCE if two_phase else _TOLERANCE)
+    solver = CandidateSolver(assess, two_phase)
+    selection = select(duty, solver) or _by_size_key(duty, solver)
     rating = rate(selection.duty)
     if rating.zones is not None and not two_phase:
         return _select_and_rate(duty, two_phase=True)
@@ -112,16 +113,22 @@ def _select_and_rate(duty: Duty, *, two_phase: bool) -> tuple[Selection, Rating[
     if rating.plates is None or duty.exchanger.U is not None or not (two_phase or rating.duty_band):
         return selection, rating
     most = {"sizing.max_plates": duty.sizing and duty.sizing.max_plates}
+    at_low_band = solver._replace(solve=partial(assess, at_low_band=True))
     try:
-        low = select(
-            selection.duty.changed(most),
-            CandidateSolver(partial(assess, at_low_band=True), two_phase),
-        )
+        low = select(selection.duty.changed(most), at_low_band)
         selection.fields["plates_at_low_band"] = low.duty.exchanger.plates
     except InputError:
         text = "no pack within sizing.max_plates meets the duty at the band's low end"
         selection.warnings.append(Notice("missed-at-low-band", text, "sizing.max_plates"))
     return selection, rating
+
+
+def _by_size_key(duty: Duty, solver: CandidateSolver) -> Selection:
+    """The search of a type that has none of its own."""
+    spec = duty.exchanger
+    if unit_of_field(type(spec), spec.size_key) == "":
+        return search.fewest(duty, solver)
+    return _continuous(duty, _TWO_PHASE_TOLERANCE if solver.is_slow else _TOLERANCE)
 
 
 def _continuous(duty: Duty, tolerance: float) -> Selection:
@@ -152,8 +159,7 @@ def needs_two_phase(duty: Duty) -> bool:
 
 def _check_target(duty: Duty) -> None:
     streams = prepare_streams(duty, ())
-    if streams.required is None:
-        raise InputError("`size` needs a target: give hot.outlet, cold.outlet or required_duty")
+    streams.require_target("size")
     for side in streams.sides:
         outlet = side.outlet(streams.required)
         if (change := phase_change(side)) and changes_phase(side, outlet):

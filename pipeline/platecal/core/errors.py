@@ -1,5 +1,8 @@
 """The two ways in which platecal stops, and how a message quotes the user's text."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class InputError(ValueError):
     """Bad or impossible input. The message names the place and the cure. Exit status 2.
@@ -41,6 +44,15 @@ class RunError(RuntimeError):
     ... except platecal.RunError as error:
     ...     print(error)  # doctest: +SKIP
     """
+
+
+@contextmanager
+def concerning(place: object, key: str | None = None) -> Iterator[None]:
+    """Put `place` before the message of an InputError. `key` serves if it has none."""
+    try:
+        yield
+    except InputError as error:
+        raise error.within(place, key) from None
 
 
 def quoted(value: object) -> str:

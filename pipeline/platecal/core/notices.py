@@ -70,6 +70,17 @@ def as_notice(warning: str) -> Notice:
     return warning if isinstance(warning, Notice) else Notice("note", warning)
 
 
+class Warned:
+    """The base of a result that has `warnings`."""
+
+    warnings: list[str]
+
+    @property
+    def notices(self) -> list[Notice]:
+        """The `warnings` as data, each with its `code` and the `key` of the input at fault."""
+        return list(map(as_notice, self.warnings))
+
+
 def prefixed(prefix: str, warnings: Iterable[str], key: str | None = None) -> list[str]:
     """Put `prefix` before each message. `key` is for those that name no input of their own."""
     return [

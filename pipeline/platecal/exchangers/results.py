@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from platecal.core.notices import Notice, as_notice, with_notices
+from platecal.core.notices import Warned, with_notices
 from platecal.display import data_frame
 from platecal.exchangers.duty.duty import Duty
 from platecal.exchangers.notebook import case_columns, plot_heat_curve, plot_profile, rating_html
@@ -390,7 +390,7 @@ class Savings(Generic[N]):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rating(Generic[N]):
+class Rating(Warned, Generic[N]):
     """The performance of a fouled exchanger: the result of `rate` and `rate_many`.
 
     Numbers are SI, and are arrays from `rate_many`. A field that does not apply is None.
@@ -509,11 +509,6 @@ class Rating(Generic[N]):
     heat_curve: HeatCurve | None = field(default=None, repr=False, compare=False)
 
     @property
-    def notices(self) -> list[Notice]:
-        """The `warnings` as data, each with its `code` and the `key` of the input at fault."""
-        return list(map(as_notice, self.warnings))
-
-    @property
     def methods(self) -> str:
         """The single-phase correlation and any two-phase ones, such as "martin + longo"."""
         changes = (each.phase_change for each in (self.hot, self.cold))
@@ -552,7 +547,7 @@ class Sizing(Rating[float]):
     binding_constraint : str
         What the next smaller exchanger fails.
     size_found : dict or None
-        Where the size is continuous: its key and its value in SI, such as the area at a given U.
+        Unless it is of plates or tubes: its key and its value in SI, such as the area at a given U.
     plates_at_low_band : int or None
         The count that meets the duty at the low end of a library entry's 95 % band for Nu.
     alternatives : list of dict or None

@@ -17,6 +17,7 @@ from platecal.exchangers.thermal.pressure import GAS_SHARE, allowed_drop, greate
 from platecal.exchangers.thermal.streams import prepare_streams
 
 DUTY, SINGLE_PHASE = "duty", "single phase"
+_LARGEST_COUNT = 500
 
 
 class Assessment(NamedTuple):
@@ -182,6 +183,29 @@ class SizeSearch:
         shares = [drop / allowed_drop(getattr(duty, side)) for side, drop in self.drops.items()]
         excess = np.where(thermal, np.max(shares, axis=0), np.inf)
         return 2, excess.min(), int(excess.argmin())
+
+
+def fewest(duty: Duty, solver: CandidateSolver) -> Selection:
+    """Find the least count of the exchanger's `size_key` that meets the duty and its limits."""
+    name = duty.exchanger.size_key
+    key = f"exchanger.{name}"
+
+    def solved(indices: Array) -> Assessment:
+        try:
+            trial = duty.changed({key: indices.item() + 1})
+        except InputError as error:  # The type does not allow this count.
+            return Assessment({DUTY: False}, 0.0, {}, {}, error)
+        return solver.solve(trial, {})
+
+    kinds = np.arange(_LARGEST_COUNT)
+    search = SizeSearch(len(kinds), solved, lambda index: f"{index + 1} {name}", kinds)
+    search.scan(1)
+    if (best := search.best()) is None:
+        wider = "change its other dimensions"
+        raise infeasible(duty, [search], wider, wider)
+    binding = search.failures(best - 1) if best and search.delivered[best - 1] else f"fewest {name}"
+    found = {"binding_constraint": binding, "size_found": {name: best + 1}}
+    return Selection(duty.changed({key: best + 1}), found, [])
 
 
 def infeasible(duty: Duty, searches: Sequence[SizeSearch], wider: str, ports: str) -> InputError:

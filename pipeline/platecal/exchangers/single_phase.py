@@ -7,12 +7,7 @@ import numpy as np
 
 from platecal.core.notices import Notice
 from platecal.core.numerics import first_where
-from platecal.core.quantities import (
-    celsius,
-    coefficient,
-    kelvins,
-    metres_per_second,
-)
+from platecal.core.quantities import celsius, coefficient, kelvins, metres_per_second
 from platecal.exchangers.duty.duty import Duty
 from platecal.exchangers.duty.stream import SIDES
 from platecal.exchangers.pasteurisation import with_pasteurisation

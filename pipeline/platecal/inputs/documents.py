@@ -1,6 +1,7 @@
 """YAML files to checked models, with errors that name the file, the line and the cure."""
 
 from collections.abc import Iterable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -48,13 +49,15 @@ class Model(BaseModel):
             for key in data:
                 if key not in known and not (by_name and key in cls.model_fields):
                     raise _UnknownKeyError(str(key), known)
-            choices = {
-                field.alias or name: words
-                for name, field in cls.model_fields.items()
-                if (words := list(literal_choices(field.annotation)))
-            }
+            choices = _choices_of(cls)
             return {key: _as_listed(value, choices.get(key)) for key, value in data.items()}
         return data
+
+
+@cache
+def _choices_of(model: type[BaseModel]) -> dict[str, list[str]]:
+    fields = model.model_fields.items()
+    return {field.alias or name: list(literal_choices(field.annotation)) for name, field in fields}
 
 
 def _as_listed(value: Any, choices: list[str] | None) -> Any:

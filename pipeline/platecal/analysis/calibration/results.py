@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from platecal.analysis.calibration import plots
 from platecal.analysis.calibration.runs.averaging import RigLog
-from platecal.core.notices import Notice, as_notice, with_notices
+from platecal.core.notices import Warned, with_notices
 from platecal.correlations.entries.schema import Entry
 from platecal.display import data_frame, format_value, html_table, paper_axes
 from platecal.exchangers.duty.stream import SIDES
@@ -88,7 +88,7 @@ class Run:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Calibration:
+class Calibration(Warned):
     """A correlation fitted to test-rig runs, as `calibrate` returns it.
 
     Attributes
@@ -150,11 +150,6 @@ class Calibration:
     other_side_resistance: float | None = None
     friction_re: list[float] = field(default_factory=list, repr=False)
     log: RigLog | None = field(default=None, repr=False, compare=False)
-
-    @property
-    def notices(self) -> list[Notice]:
-        """The `warnings` as data, each with its `code` and the `key` of the input at fault."""
-        return list(map(as_notice, self.warnings))
 
     @property
     def set_points(self) -> int:

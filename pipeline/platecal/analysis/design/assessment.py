@@ -12,7 +12,6 @@ from platecal.core.constants import COVERAGE_FACTOR
 from platecal.core.numerics import Numbers, log_mean
 from platecal.exchangers.duty.design_bounds import DesignBounds
 from platecal.exchangers.duty.duty import Duty
-from platecal.exchangers.plate_pack.channels.end_effects import end_effect
 from platecal.exchangers.plate_pack.model import PlatePackModel
 from platecal.exchangers.results import Array
 from platecal.exchangers.thermal.solution import Performance
@@ -91,9 +90,7 @@ class Assessor:
         """A far quicker stand-in, with each fluid's properties fixed at its mean for the target."""
         streams, changes = prepare_streams(self.duty, ()), {}
         for side in streams.sides:
-            outlet = side.outlet(streams.required)
-            mean = side.table.at((side.inlet + outlet) / 2)
-            mean = replace(mean, cp=side.table.mean_cp(side.inlet, outlet))
+            mean = side.mean_properties(side.outlet(streams.required))
             values = {key: float(value) for key, value in vars(mean).items()}
             if (n := flow_index(side.stream.fluid)) != 1:
                 values |= {"consistency": values.pop("viscosity"), "flow_index": n}
@@ -183,11 +180,11 @@ class Assessor:
         streams, passed = performance.streams, performance.heat
         if model.pack.end_effects is None and not self.is_stand_in:
             # The rater leaves out a small end effect, but a design has no margin to absorb it.
-            hot, cold = streams.capacities(passed)
-            rates = performance.solution.transfer.U_fouled * model.area, hot, cold
-            change = end_effect(model.blocks, model.plates, *rates, model.pack.odd_channel)
-            applied = model.all_channels.automatic_end_effect(*rates, performance.solution.varies)
-            left_out = change - (0 if applied is None else applied)
+            solution = performance.solution
+            rates = solution.transfer.U_fouled * model.area, *streams.capacities(passed)
+            left_out, _ = model.all_channels.left_out_end_effect(
+                model.plates, rates, solution.varies
+            )
             passed = passed * (1 + _TABLE_ALLOWANCE * np.minimum(left_out, 0))
 
         def ua(heat: Numbers) -> Array:

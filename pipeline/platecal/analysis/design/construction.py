@@ -1,9 +1,11 @@
 """What it takes to build a design: its metal, and a pack that bears the duty's streams."""
 
+from typing import Any
+
 from platecal.core.constants import ATMOSPHERE
 from platecal.core.notices import Notice
 from platecal.core.numerics import Numbers
-from platecal.core.quantities import celsius, kilopascals, millimetres
+from platecal.core.quantities import Quantity, celsius, kilopascals, millimetres
 from platecal.exchangers.duty.design_data import GASKETED, SEALED, Construction
 from platecal.exchangers.duty.duty import Duty
 from platecal.exchangers.duty.plate_pack import PlatePack
@@ -30,35 +32,20 @@ def _beyond(duty: Duty, pack: PlatePack, kind: Construction) -> dict[str, str]:
     cure = "ask a maker whether it can be built"
     if kind is GASKETED:
         cure = f"{cure} as a {SEALED.name} pack"
+    usual: dict[str, Any] = {"limit": kilopascals(limit), "sheet": millimetres(thickness)}
+    usual |= {"coldest": celsius(coldest), "hottest": celsius(hottest)}
     found: dict[str, str] = {}
+
+    def warn(what: str, key: str, value: Quantity, fault: str) -> None:
+        text = f"{key} of {{value}} is {fault} usually bears; {cure}"
+        found[key] = Notice(f"construction-{what}", text, key, value=value, **usual)
+
     for side in SIDES:
         stream = getattr(duty, side)
         if stream.pressure > limit:
-            key = f"{side}.pressure"
-            text = (
-                f"{key} of {{pressure}} is above the {{limit}} that a "
-                f"{kind.name} pack of {{sheet}} sheet usually bears; {cure}"
-            )
-            found[key] = Notice(
-                "construction-pressure",
-                text,
-                key,
-                pressure=kilopascals(stream.pressure),
-                limit=kilopascals(limit),
-                sheet=millimetres(thickness),
-            )
+            fault = f"above the {{limit}} that a {kind.name} pack of {{sheet}} sheet"
+            warn("pressure", f"{side}.pressure", kilopascals(stream.pressure), fault)
         if not coldest <= stream.inlet <= hottest:
-            key = f"{side}.inlet"
-            text = (
-                f"{key} of {{inlet}} is outside the {{coldest}} to {{hottest}} "
-                f"that a {kind.name} pack usually bears; {cure}"
-            )
-            found[key] = Notice(
-                "construction-temperature",
-                text,
-                key,
-                inlet=celsius(stream.inlet),
-                coldest=celsius(coldest),
-                hottest=celsius(hottest),
-            )
+            fault = f"outside the {{coldest}} to {{hottest}} that a {kind.name} pack"
+            warn("temperature", f"{side}.inlet", celsius(stream.inlet), fault)
     return found

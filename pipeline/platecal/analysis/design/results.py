@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from platecal import display
 from platecal.analysis.rate import rate
-from platecal.core.notices import Notice, as_notice
+from platecal.core.notices import Warned
 from platecal.exchangers.duty.design_bounds import DesignBounds
 from platecal.exchangers.duty.duty import Duty
 from platecal.exchangers.results import Rating
@@ -104,7 +104,7 @@ class Design:
 
 
 @dataclass(frozen=True, kw_only=True)
-class DesignFront:
+class DesignFront(Warned):
     """The result of `design`.
 
     Attributes
@@ -141,11 +141,6 @@ class DesignFront:
     most_port_velocity: dict[str, float]
     seed: int
     warnings: list[str]
-
-    @property
-    def notices(self) -> list[Notice]:
-        """The `warnings` as data, each with its `code` and the `key` of the input at fault."""
-        return list(map(as_notice, self.warnings))
 
     @property
     def choice(self) -> str:

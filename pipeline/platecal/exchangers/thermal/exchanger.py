@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from functools import cached_property
 from typing import Any, ClassVar, Self, final
 
 import numpy as np
@@ -39,7 +39,6 @@ class ExchangerModel(ABC):
     spec_type: ClassVar[type[Exchanger]]
     area: Numbers
     wall_resistance: Numbers = 0.0
-    is_counterflow = False
 
     def __init__(self, spec: Exchanger, *other_sizes: str) -> None:
         for key in (spec.size_key, *other_sizes):
@@ -52,6 +51,11 @@ class ExchangerModel(ABC):
         if "spec_type" in vars(cls):
             _MODELS[cls.spec_type] = cls
 
+    @cached_property
+    def is_counterflow(self) -> bool:
+        """Whether it is in pure counterflow, so that the LMTD gives the UA that a target needs."""
+        return False
+
     @abstractmethod
     def coefficients(self, side: Side, bulk: Numbers, wall: Numbers) -> SideCoefficients:
         """Evaluate one side's correlations at its `bulk` and `wall` temperatures, in K."""
@@ -62,7 +66,7 @@ class ExchangerModel(ABC):
 
     @classmethod
     def select(cls, duty: Duty, solver: Any) -> Any:
-        """Return the `search.Selection` among whole sizes, or None if `size_key` is continuous."""
+        """Return the `search.Selection` of its own search, or None to search `size_key` alone."""
         return None
 
     def description(self) -> dict[str, Any]:
@@ -138,9 +142,7 @@ class ExchangerModel(ABC):
     def flow(self, side: Side, own: SideCoefficients, heat: Numbers) -> StreamPerformance:
         """The outlet and the pressure drop of a stream that exchanges `heat` W in one phase."""
         outlet = side.outlet(heat)
-        properties = side.table.at(outlet if side.is_constant else (side.inlet + outlet) / 2)
-        if not side.is_constant:
-            properties = replace(properties, cp=side.table.mean_cp(side.inlet, outlet))
+        properties = side.mean_properties(outlet)
         port = self.port_loss(side, properties.density)
         drop = None if own.dp_channel is None else own.dp_channel + port
         return StreamPerformance(side, own, outlet, properties, port, drop)

@@ -7,10 +7,7 @@ import numpy as np
 from platecal.core.constants import ZERO_CELSIUS
 from platecal.core.notices import Notice, prefixed
 from platecal.core.numerics import Numbers, first_where
-from platecal.core.quantities import (
-    celsius,
-    kilopascals,
-)
+from platecal.core.quantities import celsius, kilopascals
 from platecal.exchangers.thermal.streams import Side
 from platecal.fluids.fluid import ROUNDING, ConstantFluid
 

@@ -1,6 +1,7 @@
 """An exchanger of counterflow and parallel-flow passes, which can be solved in segments."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from platecal.core.numerics import Numbers, nearest_root
 from platecal.exchangers.duty.stream import SideName
 from platecal.exchangers.results import Profile
 from platecal.exchangers.thermal.exchanger import ExchangerModel
-from platecal.exchangers.thermal.passes import Blocks
+from platecal.exchangers.thermal.passes import Blocks, arrange
 from platecal.exchangers.thermal.phases import Extremes, clip_to_phase
 from platecal.exchangers.thermal.segments.channel import StreamChannel
 from platecal.exchangers.thermal.segments.equations import Segments
@@ -46,16 +47,20 @@ def _where(mask: Numbers, chosen: Any, other: Any) -> Any:
 
 
 class SegmentedModel(ExchangerModel):
-    """A subclass sets `blocks`, from `passes.arrange`.
+    """One pass of counterflow, unless a subclass sets other `blocks`, from `passes.arrange`.
 
     The blocks are ideal: endless stacks of equal channels. Whatever sets the real exchanger apart
     is its `heat_factor`. Segments of one phase or of two take that as the LMTD correction factor
     F that gives the same heat.
     """
 
-    blocks: Blocks
+    blocks: Blocks = arrange(1, 1, opposed=True, first_counter=True)
     # The model of the plates' channels, which the two-phase correlations need, if it has any.
     channel_geometry: Any = None
+
+    @cached_property
+    def is_counterflow(self) -> bool:
+        return self.blocks.is_counterflow
 
     def duty_per_kelvin(self, ua: Numbers, hot: Numbers, cold: Numbers) -> Numbers:
         return self.blocks.duty_per_kelvin(ua, hot, cold)

@@ -5,13 +5,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from platecal.core.errors import InputError
+from platecal.core.errors import InputError, concerning
 from platecal.core.notices import Notice
 from platecal.core.numerics import Numbers, first_where, log_mean
 from platecal.core.quantities import celsius, kelvins, watts
 from platecal.exchangers.duty.duty import Duty
 from platecal.exchangers.duty.stream import SIDES, SideName, Stream
 from platecal.fluids.fluid import ROUNDING
+from platecal.fluids.properties import Properties
 from platecal.fluids.table import Table, property_table
 
 # Targets given twice may differ by rounding. Past the second figure one of them is a mistake.
@@ -59,6 +60,13 @@ class Side:
     def outlet(self, heat: Numbers) -> Numbers:
         """The temperature in K after it has exchanged `heat` W."""
         return self.table.heated(self.inlet, self.sign * heat / self.flow)
+
+    def mean_properties(self, outlet: Numbers) -> Properties:
+        """Those at the mean of the inlet and `outlet`, with cp from the change of enthalpy."""
+        if self.is_constant:
+            return self.table.at(outlet)
+        mean = self.table.at((self.inlet + outlet) / 2)
+        return replace(mean, cp=self.table.mean_cp(self.inlet, outlet))
 
     def capacity(self, outlet: Numbers) -> Numbers:
         """The heat-capacity rate in W/K, from the enthalpies at the inlet and at `outlet`."""
@@ -159,6 +167,16 @@ class Streams:
         """The same streams with no fouling."""
         return replace(self, hot=replace(self.hot, fouling=0), cold=replace(self.cold, fouling=0))
 
+    def require_target(self, command: str) -> None:
+        """Refuse streams that have no target, which this `command` needs."""
+        if self.required is None:
+            raise InputError(
+                f"`{command}` needs a target: give required_duty, or a stream's `flow` with its "
+                "`outlet` (or, for a change of phase, `outlet_quality`, `superheat` or "
+                "`subcooling`)",
+                "required_duty",
+            )
+
     def judged(self, *, strict: bool) -> Self:
         """Mark the cases whose target no exchanger could meet; or refuse them, if `strict`."""
         reachable, reasons = self._within_limit()
@@ -182,10 +200,8 @@ class Streams:
         if most == cooled:
             key, cause = "hot.flow", "the hot stream has been cooled to cold.inlet; raise hot.flow"
         elif most == heated:
-            key, cause = (
-                "cold.flow",
-                "the cold stream has been heated to hot.inlet; raise cold.flow",
-            )
+            key = "cold.flow"
+            cause = "the cold stream has been heated to hot.inlet; raise cold.flow"
         else:
             values |= {"gap": kelvins(max(-gap, 0)), "hot": celsius(hot)}
             key, cause = (
@@ -223,10 +239,8 @@ def prepare_side(duty: Duty, name: SideName, shape: tuple[int, ...], margin: flo
     coldest, hottest = float(np.min(duty.cold.inlet)) - margin, float(np.max(duty.hot.inlet))
     # A given U holds for a wet wall too. A correlation's h would need a model of mass transfer.
     wet = name == "hot" and not duty.exchanger.has_geometry
-    try:
+    with concerning(name, f"{name}.fluid"):
         table = property_table(stream.fluid, stream.pressure, stream.inlet, coldest, hottest, wet)
-    except InputError as error:
-        raise error.within(name, f"{name}.fluid") from None
     flow = stream.flow
     if stream.volume_flow is not None:
         flow = stream.volume_flow * table.at(stream.inlet).density

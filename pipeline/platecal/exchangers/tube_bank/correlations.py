@@ -13,6 +13,7 @@ from fluids.numerics import bisplev
 from ht import conv_tube_bank as tables
 from ht import laminar_entry_thermal_Hausen, turbulent_Gnielinski
 
+from platecal.core.notices import Notice
 from platecal.core.numerics import Numbers
 from platecal.correlations.published.common import Limit
 from platecal.exchangers.duty.tube_bank import TubeBank
@@ -171,7 +172,6 @@ def inside_warnings(re: Numbers, pr: Numbers) -> list[str]:
     if np.any(re > LAMINAR_TO):
         found += Limit(0.5, 2000).passed("gnielinski", "Pr", pr)
     if np.any((re > LAMINAR_TO) & (re < TURBULENT_FROM)):
-        found.append(
-            "the flow in the tubes is in transition (Re 2,300 to 3,000), so its h is uncertain"
-        )
+        text = "the flow in the tubes is in transition (Re 2,300 to 3,000), so its h is uncertain"
+        found.append(Notice("transition", text))
     return found

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from platecal.core.errors import InputError
-from platecal.core.notices import Notice
+from platecal.core.notices import Notice, prefixed
 from platecal.core.numerics import Numbers, first_where
 from platecal.exchangers.duty.duty import Duty
 from platecal.exchangers.duty.stream import SideName
@@ -171,8 +171,10 @@ class TubeBankModel(ExchangerModel):
         from platecal.exchangers.tube_bank import correlations
 
         outside, tube = self._outside_first(*solution.transfer[:2])
-        found = correlations.outside_warnings(self.bank, outside.Re, outside.Pr)
-        found += correlations.inside_warnings(tube.Re, tube.Pr)
+        ranges = correlations.outside_warnings(self.bank, outside.Re, outside.Pr)
+        found = prefixed("", ranges, "exchanger.correlation")
+        ranges = correlations.inside_warnings(tube.Re, tube.Pr)
+        found += prefixed("", ranges, f"{self.bank.in_tubes}.flow")
         if self.bank.in_tubes == "cold" and not isinstance(
             streams.cold.stream.fluid, NamedFluid | FlueGas
         ):

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from platecal.core.errors import InputError
 from platecal.exchangers.duty.duty import Duty
 from platecal.exchangers.duty.stream import SIDES
 from platecal.exchangers.results import Array
@@ -18,12 +17,7 @@ from platecal.exchangers.two_phase.streams import HeatBalance
 def sizing_balance(duty: Duty) -> HeatBalance:
     """Balance a duty that is to be sized, and refuse it if it has no target within reach."""
     balance = balance_of(duty)
-    if balance.required is None:
-        raise InputError(
-            "`size` needs a target: give required_duty, or a stream's `flow` with its `outlet`, "
-            "`outlet_quality`, `superheat` or `subcooling`",
-            "required_duty",
-        )
+    balance.require_target("size")
     return balance.judged(strict=True)
 
 

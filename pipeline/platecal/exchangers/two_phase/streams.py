@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from platecal.core.errors import InputError
+from platecal.core.errors import InputError, concerning
 from platecal.core.numerics import Numbers
 from platecal.core.quantities import celsius
 from platecal.exchangers.duty.duty import Duty
@@ -134,10 +134,8 @@ def heat_balance(duty: Duty, changing: Collection[SideName]) -> HeatBalance:
 def _saturating(duty: Duty, name: SideName) -> SaturatingSide:
     stream: Stream = getattr(duty, name)
     fluid, pressure = stream.saturating_fluid() or "", stream.pressure
-    try:
+    with concerning(name, f"{name}.fluid"):
         phases = phase_table(fluid, pressure, duty.cold.inlet, duty.hot.inlet)
-    except InputError as error:
-        raise error.within(name, f"{name}.fluid") from None
     if stream.quality is None:
         # An inlet that is on the line, and was not refused, is a liquid's.
         bubble = phases.saturation(pressure).bubble

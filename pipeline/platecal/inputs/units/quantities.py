@@ -6,10 +6,12 @@ difference.
 
 import math
 import re
+from functools import partial
 from numbers import Real
-from typing import Annotated, Any, TypeVar, cast
+from types import UnionType
+from typing import Annotated, Any, TypeVar, Union, cast, get_args, get_origin
 
-from pydantic import BeforeValidator, ValidationInfo
+from pydantic import BaseModel, BeforeValidator, ValidationInfo
 
 from platecal.core.errors import InputError, quoted
 from platecal.inputs.limits import check_limit
@@ -124,24 +126,39 @@ def _check_temperature(kelvin: float, shown: object) -> None:
 
 
 def _reader(unit: str) -> BeforeValidator:
-    def read(value: Any, info: ValidationInfo) -> float:
-        if isinstance(value, str):
-            return to_si(value, unit)
-        if isinstance(value, bool) or not isinstance(value, Real):
-            found = "nothing" if value is None else quoted(value)
-            wanted = f"a number with a unit, such as {_usual(unit)}" if unit else "a number"
-            raise InputError(f"expected {wanted}, but found {found}")
-        # Only a file has a folder. From Python, a bare number is SI.
-        if unit and "folder" in (info.context or {}):
-            raise InputError(f"{quoted(value)} needs a unit, such as {_usual(unit)}")
-        number = float(value)
-        if not math.isfinite(number):
-            raise InputError(f"{quoted(value)} is not a finite number")
-        if unit == "K":
-            _check_temperature(number, f"{number:g} K")
-        return number
+    return BeforeValidator(partial(_read, unit))
 
-    return BeforeValidator(read)
+
+def _read(unit: str, value: Any, info: ValidationInfo) -> float:
+    if isinstance(value, str):
+        return to_si(value, unit)
+    if isinstance(value, bool) or not isinstance(value, Real):
+        found = "nothing" if value is None else quoted(value)
+        wanted = f"a number with a unit, such as {_usual(unit)}" if unit else "a number"
+        raise InputError(f"expected {wanted}, but found {found}")
+    # Only a file has a folder. From Python, a bare number is SI.
+    if unit and "folder" in (info.context or {}):
+        raise InputError(f"{quoted(value)} needs a unit, such as {_usual(unit)}")
+    number = float(value)
+    if not math.isfinite(number):
+        raise InputError(f"{quoted(value)} is not a finite number")
+    if unit == "K":
+        _check_temperature(number, f"{number:g} K")
+    return number
+
+
+def unit_of_field(model: type[BaseModel], name: str) -> str | None:
+    """Return a field's SI unit: "1" for a pure number, "" for a count, and None for the rest."""
+    if (field := model.model_fields.get(name)) is None:
+        return None
+    kinds: list[Any] = [field.annotation, *field.metadata]
+    for kind in kinds:
+        read = kind.func if isinstance(kind, BeforeValidator) else None
+        if isinstance(read, partial) and read.func is _read:
+            return read.args[0] or "1"
+        if get_origin(kind) in (Annotated, Union, UnionType):
+            kinds += get_args(kind)
+    return "" if int in kinds else "1" if float in kinds else None
 
 
 Number = Annotated[float, _reader("")]

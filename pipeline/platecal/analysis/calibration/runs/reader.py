@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from platecal.analysis.calibration.headings import QUANTITIES, READINGS
+from platecal.analysis.calibration.headings import READINGS
 from platecal.analysis.calibration.rig import Rig
 from platecal.analysis.calibration.runs.averaging import COLDEST, RigLog, as_log
 from platecal.analysis.calibration.runs.columns import (
@@ -28,7 +28,6 @@ from platecal.analysis.calibration.runs.readings import Readings
 from platecal.analysis.calibration.runs.saturation import with_saturated_readings
 from platecal.core.errors import InputError, quoted
 from platecal.core.notices import Notice, prefixed
-from platecal.correlations.entries.laws import Array
 from platecal.exchangers.duty.stream import SIDES
 from platecal.inputs.limits import check_limit
 from platecal.inputs.logs.lvm import read_lvm
@@ -59,10 +58,7 @@ class RunTable:
 
 def read_runs(source: "str | Path | DataFrame", rig: Rig) -> RunTable:
     """Read a CSV, xlsx or LabVIEW file, or a DataFrame, and average it if it is a time series."""
-    sheet, mapped = open_runs(source, rig), dict(rig.columns)
-    if rig.saturated_side is not None:
-        mapped[f"{SIDES[rig.saturated_side]} flow"] = None
-    columns = RunsHeader.of(sheet, mapped).assign(mapped, rig.required_columns)
+    sheet, columns = find_columns(source, rig)
     # A log may have dropouts, but in a table of runs a cell that is no number is a slip.
     try:
         table, slip = read_columns(sheet, columns, lenient=False), None
@@ -98,6 +94,14 @@ def open_runs(source: "str | Path | DataFrame", rig: Rig) -> Sheet:
     if not isinstance(source, str | os.PathLike):
         return frame_sheet(source)
     return read_lvm(Path(source)) or choose_sheet(Path(source), header_probes(rig.columns))
+
+
+def find_columns(source: "str | Path | DataFrame", rig: Rig) -> tuple[Sheet, _Columns]:
+    """Open the runs, and find the column of each reading."""
+    sheet, mapped = open_runs(source, rig), dict(rig.columns)
+    if rig.saturated_side is not None:
+        mapped[f"{SIDES[rig.saturated_side]} flow"] = None
+    return sheet, RunsHeader.of(sheet, mapped).assign(mapped, rig.required_columns)
 
 
 def read_columns(sheet: Sheet, columns: _Columns, *, lenient: bool) -> Table:
@@ -143,33 +147,20 @@ def _time_column(table: Table, columns: _Columns, rig: Rig) -> TimeColumn | None
 
 def _readings(table: Table, columns: _Columns, rig: Rig, time: TimeColumn | None) -> Readings:
     headings = {name: column.heading for name, column in columns.items()}
-    blank = np.full(len(table), np.nan)
-    values: dict[str, Array] = {
-        quantity: np.array(
-            [table.numbers.get(headings.get(f"{side} {quantity}", ""), blank) for side in SIDES]
-        )
-        for quantity in QUANTITIES
-    }
     used, arrangement = headings.get("arrangement"), [str(rig.pack.arrangement)] * len(table)
     if used is not None:
         arrangement = read_directions(used, table.unused.get(used, [""]), table.place)
     names = table.texts.get(headings.get("run", ""), [""] * len(table))
     labels = (" ".join(filter(str.isprintable, name.split())) for name in names)
-    hot, cold = (table.units.get(headings.get(f"{side} flow", "")) == "m3/s" for side in SIDES)
-    return Readings(
-        source=table.source,
-        row_word=table.row_word,
-        index=np.arange(len(table)),
+    return replace(
+        Readings.of(table, headings),
         label=np.array([label or str(row) for row, label in enumerate(labels, 1)]),
-        line=np.array(table.lines),
         arrangement=np.array(arrangement),
-        by_volume=(hot, cold),
         unused={
             heading: time.elapsed if time and heading == time.heading else _values(table, heading)
             for heading in table.unused
             if heading != used
         },
-        **values,
     )
 
 

@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from platecal.analysis.calibration.headings import QUANTITIES
 from platecal.analysis.calibration.rig import Rig
 from platecal.correlations.entries.laws import Array
 from platecal.exchangers.duty.duty import Duty
@@ -13,6 +14,7 @@ from platecal.exchangers.duty.overrides import with_arrays
 from platecal.exchangers.duty.stream import SIDES, Stream
 from platecal.exchangers.thermal.streams import Streams, prepare_streams
 from platecal.fluids.fluid import ConstantFluid
+from platecal.inputs.tables.reader import Table
 
 # The other side of a one-sided fit: isothermal, and with no film resistance of its own.
 _RESERVOIR = ConstantFluid(density=1e3, cp=4e8, viscosity=1e-3, conductivity=6e4)
@@ -40,6 +42,28 @@ class Readings:
     dp: Array
     # The columns that are not readings, by heading: numbers, or else text.
     unused: dict[str, NDArray[Any]]
+
+    @classmethod
+    def of(cls, table: Table, headings: dict[str, str]) -> Self:
+        """The rows of a table, unnamed and with no direction. `headings` are the readings'."""
+        blank, unnamed = np.full(len(table), np.nan), np.full(len(table), "")
+
+        def both_sides(quantity: str) -> Array:
+            columns = (headings.get(f"{side} {quantity}", "") for side in SIDES)
+            return np.array([table.numbers.get(each, blank) for each in columns])
+
+        hot, cold = (table.units.get(headings.get(f"{side} flow", "")) == "m3/s" for side in SIDES)
+        return cls(
+            source=table.source,
+            row_word=table.row_word,
+            index=np.arange(len(table)),
+            label=unnamed,
+            line=np.array(table.lines),
+            arrangement=unnamed,
+            by_volume=(hot, cold),
+            unused={},
+            **{quantity: both_sides(quantity) for quantity in QUANTITIES},
+        )
 
     def __len__(self) -> int:
         return len(self.index)
