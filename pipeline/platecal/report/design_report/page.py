@@ -146,6 +146,7 @@ def _bounds(found: DesignFront) -> dict[str, str]:
         "wavelength": text(bounds.relative_wavelength, unit="depths")
         + ("" if bounds.relative_wavelength else f", from {USUAL_SHORTEST_WAVELENGTH} depths"),
         **{key: text(getattr(bounds, key), 1e3, "mm") for key in ("depth", "width", "length")},
+        "profile": "sine, with no joints",
         "plates": text(bounds.plates),
         "passes a side": text((1, bounds.max_passes)),
         "confidence": f"{100 * bounds.confidence:g} %",
