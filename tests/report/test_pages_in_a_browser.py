@@ -11,6 +11,7 @@ from PIL import Image
 
 import platecal
 from platecal.analysis.design.results import Design, DesignFront
+from platecal.cli.main import main
 from platecal.correlations.building import build_entry
 from platecal.exchangers.duty.design_bounds import DesignBounds
 from platecal.report.datasheet_page import comparison_html, datasheet_html
@@ -80,6 +81,9 @@ def folder(tmp_path_factory, found):
     }
     for name, text in texts.items():
         (folder / f"{name}.html").write_text(text, encoding="utf-8")
+    for starter, name in (("datasheet", "unit"), ("pasteuriser", "frame")):
+        main(["init", starter, duty := str(folder / f"{name}.yaml")])
+        assert main(["rate", duty, "--html", str(folder / f"{name}.html")]) == 0
     return folder
 
 
@@ -90,12 +94,21 @@ def page(tab, faults):
     assert faults == []
 
 
-@pytest.mark.parametrize("name", ["report", "study", "datasheet", "ratings", "patterns"])
+@pytest.mark.parametrize(
+    "name", ["report", "study", "datasheet", "unit", "frame", "ratings", "patterns"]
+)
 def test_nothing_is_wider_than_the_paper_or_a_phone(page, folder, lost_in_print, name):
     page.goto((folder / f"{name}.html").as_uri())
     assert lost_in_print(page) == []
     page.set_viewport_size({"width": 360, "height": 700})
     page.wait_for_function("() => document.documentElement.scrollWidth <= 360")
+
+
+def test_a_phone_shows_both_streams_of_a_datasheet(page, folder):
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.goto((folder / "datasheet.html").as_uri())
+    streams = page.locator("section", has_text="Wall shear").locator("table")
+    assert streams.evaluate("table => table.scrollWidth - table.clientWidth") == 0
 
 
 @pytest.mark.parametrize(("columns", "fits"), [(14, True), (22, True), (40, False)])

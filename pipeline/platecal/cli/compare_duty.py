@@ -38,7 +38,7 @@ def compare_duty(
         from platecal.inputs.files import write_atomic
         from platecal.report.datasheet_page import comparison_html
 
-        write_atomic(html, comparison_html(ratings, warnings, units), overwrite=force)
+        write_atomic(html, comparison_html(ratings, warnings, units, duty), overwrite=force)
     if as_json:
         print_json({"ratings": [rating.to_dict() for rating in ratings], "warnings": warnings})
     else:

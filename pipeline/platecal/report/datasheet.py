@@ -6,7 +6,7 @@ from platecal.core.quantities import Units, unit_of
 from platecal.exchangers.duty.plate_pack import as_plate_pack
 from platecal.exchangers.frame.results import FrameRating
 from platecal.exchangers.results import Pasteurised, Rating, Sizing, StreamRating
-from platecal.report.datasheet_cells import Section, cell, section
+from platecal.report.datasheet_cells import Qualified, Section, cell, section
 from platecal.report.datasheet_parts.frame import frame_sections
 from platecal.report.datasheet_parts.two_phase import two_phase_sections
 from platecal.report.datasheet_parts.verdict import FOUND, shown_margin
@@ -47,6 +47,8 @@ def pressure_parts(rating: Rating[float]) -> list[tuple[Any, ...]]:
 
 
 def _overall(rating: Rating[float]) -> list[tuple[Any, ...]]:
+    # F may then be above 1, even in counterflow.
+    varying = ", as U and cp vary" if rating.marched else ""
     return [
         *_found(rating),
         ("Duty", "power", rating.duty),
@@ -60,7 +62,7 @@ def _overall(rating: Rating[float]) -> list[tuple[Any, ...]]:
         ("Effectiveness", "", rating.effectiveness),
         ("NTU", "", rating.ntu),
         ("LMTD at the target", "difference", rating.lmtd),
-        ("LMTD correction F", "", rating.lmtd_correction),
+        (f"LMTD correction F{varying}", "", rating.lmtd_correction),
         ("Margin, UA / required UA", "", shown_margin(rating)),
         ("Margin, 95 % band", "", rating.margin_band),
         ("Area required, at this U", "area", rating.required_area if rating.margin else None),
@@ -91,18 +93,23 @@ _STREAM_ROWS = (
 )
 
 
+# Of a stream that changes phase, these rows are for one state and not for the stream's mean.
+_OF_LIQUID = ("density", "cp", "viscosity", "conductivity", "Re", "Pr")
+_TWO_PHASE_STATES = dict.fromkeys(_OF_LIQUID, "liquid") | {"velocity": "at inlet"}
+
+
+def _stream_value(stream: StreamRating[float], key: str) -> Any:
+    value, state = getattr(stream, key), stream.phase_change and _TWO_PHASE_STATES.get(key)
+    return Qualified(value, state) if state and value is not None else value
+
+
 def _streams(rating: Rating[float]) -> list[tuple[Any, ...]]:
     hot, cold = rating.inputs.hot, rating.inputs.cold
     rows: list[tuple[Any, ...]] = [("Fluid", "", hot.fluid.label, cold.fluid.label)]
     if rating.hot.wall_temperature or rating.cold.wall_temperature:
         rows.append(("Pressure, absolute", "pressure", hot.pressure, cold.pressure))
-    if rating.hot.phase_change or rating.cold.phase_change:
-        for label, basis in (("Properties, Re, Pr", "saturated liquid"), ("Velocity", "inlet")):
-            bases = (basis if each.phase_change else "mean" for each in (rating.hot, rating.cold))
-            if rating.hot.velocity or label != "Velocity":
-                rows.append((f"{label} taken at", "", *bases))
     rows += [
-        (label, kind, getattr(rating.hot, key), getattr(rating.cold, key))
+        (label, kind, _stream_value(rating.hot, key), _stream_value(rating.cold, key))
         for label, kind, key in _STREAM_ROWS
     ]
     heads = rating.hot.dp_elevation or None, rating.cold.dp_elevation or None
@@ -180,7 +187,7 @@ def _sizing(rating: Rating[float]) -> list[tuple[Any, ...]]:
     return [
         *((f"{key} found, in SI", "", value) for key, value in found.items() if key != "area"),
         ("Size set by", "", rating.binding_constraint),
-        ("Plates with h at its band's low end", "", rating.plates_at_low_band),
+        ("Plates if h alone is at its band's low end", "", rating.plates_at_low_band),
     ]
 
 
@@ -241,10 +248,12 @@ def comparison(ratings: list[Rating[float]], units: Units = "si") -> Section:
             ("U fouled", "coefficient", "U_fouled"),
             ("Duty", "power", "duty"),
             ("Duty, 95 % band", "power", "duty_band"),
-            ("Margin", "", "margin"),
-            ("Meets the duty", "", "meets_duty"),
-            ("Within pressure limits", "", "meets_pressure_limits"),
         )
+    ]
+    rows += [
+        ("Margin", "", *map(shown_margin, ratings)),
+        ("Meets the duty", "", *(rating.meets_duty for rating in ratings)),
+        ("Within pressure limits", "", *(rating.meets_pressure_limits for rating in ratings)),
     ]
     if not all(rating.valid for rating in ratings):
         rows.append(("Valid", "", *(rating.valid for rating in ratings)))

@@ -16,6 +16,13 @@ class Section(NamedTuple):
     rows: list[tuple[str, ...]]
 
 
+class Qualified(NamedTuple):
+    """A value in SI, and the words that say what it is of, such as "liquid"."""
+
+    value: float
+    words: str
+
+
 def shown(value: Any, kind: str, units: Units) -> Any:
     """A value in SI, converted to the unit in which its kind is shown."""
     return convert(value, KINDS[kind][0], unit_of(kind, units)) if kind else value
@@ -25,6 +32,8 @@ def cell(value: Any, kind: str = "", units: Units = "si") -> str:
     """A value in SI, or a band of two, as the text of a table's cell."""
     if value is None or isinstance(value, str):
         return "–" if value is None else value
+    if isinstance(value, Qualified):
+        return f"{cell(value.value, kind, units)} ({value.words})"
     if isinstance(value, tuple):
         return " to ".join(cell(end, kind, units) for end in value)
     if isinstance(value, bool):

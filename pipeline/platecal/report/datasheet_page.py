@@ -166,8 +166,10 @@ def _figures(rating: Rating[float] | FrameRating, units: Units) -> list[tuple[st
     return figures + [(figure_uri(figure), caption) for figure, caption in drawn]
 
 
-def comparison_html(ratings: Sequence[Rating[float]], warnings: list[str], units: Units) -> str:
-    """A self-contained page that compares ratings of one duty."""
+def comparison_html(
+    ratings: Sequence[Rating[float]], warnings: list[str], units: Units, source: Path | None = None
+) -> str:
+    """A self-contained page that compares ratings of one duty, and holds its file if given."""
     figure = new_figure(8, 1.4 + 0.45 * len(ratings))
     duties, drops = figure.subplots(1, 2, sharey=True)
     for place, rating in enumerate(ratings):
@@ -192,6 +194,7 @@ def comparison_html(ratings: Sequence[Rating[float]], warnings: list[str], units
         figure.legend(loc="outside upper right", ncols=3, frameon=False)
     return _page(
         title=ratings[0].name or "Comparison",
+        source=source and _input_file(source),
         warnings=[in_units(text, units) for text in warnings],
         sections=[comparison(list(ratings), units)],
         figures=[(figure_uri(figure), "Fouled duty, with its 95 % band where known.")],

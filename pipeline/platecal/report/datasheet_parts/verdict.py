@@ -1,6 +1,7 @@
-"""The one sentence at the head of a datasheet."""
+"""The verdict at the head of a datasheet."""
 
 from platecal.core.quantities import Units, unit_of
+from platecal.exchangers.duty.stream import SIDES
 from platecal.exchangers.frame.results import FrameRating
 from platecal.exchangers.reporting import INVALID_CODES
 from platecal.exchangers.results import Rating
@@ -57,12 +58,41 @@ def _found_sentence(rating: Rating[float], units: Units) -> str:
     return f"That takes {' and '.join(parts)}." if parts else ""
 
 
+def _failed_within_band(rating: Rating[float]) -> list[str]:
+    """The checks that the best estimate passes, and the far end of its 95 % band does not."""
+    failed = []
+    # A regulated stream holds the duty at its target, so there only the margin has a band.
+    band, least = (
+        (rating.margin_band, 1.0)
+        if rating.margin_band
+        else (rating.duty_band, rating.required_duty)
+    )
+    if band and least and band[0] < least * (1 - 1e-9):
+        failed.append("miss the duty")
+    for side in SIDES:
+        drops, limit = getattr(rating, side).dp_band, getattr(rating.inputs, side).max_pressure_drop
+        if drops and limit and drops[1] > limit:
+            failed.append(f"exceed the {side} pressure limit")
+    return failed
+
+
+def _band_sentence(rating: Rating[float] | FrameRating) -> str:
+    packs = rating.sections if isinstance(rating, FrameRating) else {"": rating}
+    failed = [
+        text + (name and f" in {name}")
+        for name, pack in packs.items()
+        for text in _failed_within_band(pack)
+    ]
+    return f"Within its 95 % band it may {', or '.join(failed)}." if failed else ""
+
+
 def verdict(
     rating: Rating[float] | FrameRating, units: Units = "si"
 ) -> tuple[str, bool | None] | None:
     """A sentence that names every check that fails, and whether all pass.
 
-    That is None where none fails, but one could not be made.
+    That is None where none fails, but one could not be made. The checks are made on the best
+    estimate, so a last sentence names those that pass by less than its band.
     """
     codes = {each.code for each in rating.notices}
     if not rating.valid:
@@ -77,6 +107,8 @@ def verdict(
         sentences = [_found_sentence(rating, units), flow_sentence(rating, units)]
     is_good: bool | None = not faults and rating.meets_duty is not False
     parts = _duty_met(rating) + faults
+    if is_good:
+        sentences.append(_band_sentence(rating))
     if "unchecked" in codes:
         is_good, parts = is_good and None, [*parts, "one of its checks could not be made"]
     first = "; ".join(parts)
