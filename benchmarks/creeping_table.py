@@ -1,4 +1,4 @@
-"""Tabulate f·Re and Metzner and Otto's constant in creeping flow, with the native solver.
+"""Tabulate Metzner and Otto's constant in creeping flow, with the native solver.
 
     python benchmarks/creeping_table.py results/viscous    3 core-minutes, less for kept points
 
@@ -42,11 +42,11 @@ def answer_of(point, out):
 
 
 def node(plate, out):
-    """f·Re of a Newtonian fluid, and the shear rate over a flat channel's."""
+    """The shear rate over a flat channel's."""
     plain, thinning = (answer_of(point_of(plate, n), out).f_darcy for n in (1, FLOW_INDEX))
-    values = round(plain * RE, 1), round((thinning / plain) ** (1 / (FLOW_INDEX - 1)), 3)
-    print(plate.pattern, plate.angle, f"{plate.wavelength / DEPTH:g}", *values, flush=True)
-    return values
+    ratio = round((thinning / plain) ** (1 / (FLOW_INDEX - 1)), 3)
+    print(plate.pattern, plate.angle, f"{plate.wavelength / DEPTH:g}", ratio, flush=True)
+    return ratio
 
 
 def main(out):
@@ -56,8 +56,7 @@ def main(out):
         table[pattern] = {
             "angles": [angle or 90 for angle in angles],
             "wavelengths": wavelengths,
-            "f_re": [[each[0] for each in row] for row in nodes],
-            "shear_ratio": [[each[1] for each in row] for row in nodes],
+            "shear_ratio": nodes,
         }
     lines = (f' "{pattern}": {json.dumps(values)}' for pattern, values in table.items())
     TABLE.write_text("{\n" + ",\n".join(lines) + "\n}\n")

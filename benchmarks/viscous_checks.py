@@ -24,7 +24,6 @@ from platecal.exchangers.plate_pack.viscous.corrections import (
     film_exponent,
     with_entrance,
 )
-from platecal.exchangers.thermal.exchanger import model_of
 
 LANDS = {"profile": "trapezoid", "flat_share": 0.4}
 # The angle, p/b, further keys of the plate, n, Re and Pr.
@@ -36,7 +35,12 @@ POWER_LAW = [
     (62, 3.6, LANDS, 0.42, 1, 30),
 ]
 # The angle, p/b, n, Re and Pr.
-ENTRANCE = [(30, 3.5, 1, 10, 100), (60, 2.5, 1, 3, 100)]
+ENTRANCE = [
+    (30, 3.5, 1, 10, 100),
+    (60, 2.5, 1, 3, 100),
+    (48, 4, 0.5, 20, 100),
+    (66, 3.6, 1, 10, 100),
+]
 LENGTHS = (0.03, 0.1, 0.3)
 
 
@@ -80,14 +84,12 @@ def entrance(_):
         developed = direct.developed.answer.nusselt[0]
         for period in np.unique([np.abs(direct.x - each).argmin() for each in LENGTHS]):
             length, nusselt = float(direct.x[period]), direct.nusselt[period, 0]
-            model = model_of((duty := duty_of(plate, n, re, pr, length)).exchanger)
-            own = with_entrance(
-                developed, re * pr * model.diameter / length, model.creeping.f_re, n
-            )
-            errors = rate(duty).hot.Nu / nusselt - 1, own / nusselt - 1
+            rated = rate(duty_of(plate, n, re, pr, length))
+            own = with_entrance(developed, re * pr * rated.Dh / length, n)
+            errors = rated.hot.Nu / nusselt - 1, own / nusselt - 1
             gain = percent(nusselt / developed - 1)
-            rows.append([f"{angle}°", re * pr, f"{length:.3f}", gain, *map(percent, errors)])
-    print(table(["Angle", "Re Pr", "L, m", "gain", "Nu", "method"], rows), flush=True)
+            rows.append([f"{angle}°", n, re * pr, f"{length:.3f}", gain, *map(percent, errors)])
+    print(table(["Angle", "n", "Re Pr", "L, m", "gain", "Nu", "method"], rows), flush=True)
 
 
 def flat_channel(graetz, contrast, n=1.0, nodes=400, steps=600):
@@ -124,7 +126,7 @@ def wall(_):
     rows = []
     for n, graetz, contrast in product((1, 0.4), (100, 1000, 10_000), (-2, 0, 2)):
         nusselt, friction, log_ratio = flat_channel(graetz, contrast, n)
-        even = with_entrance(140 / 17 * developed_factor(n), graetz, 96, n)
+        even = with_entrance(140 / 17 * developed_factor(n), graetz, n)
         errors = (
             even * np.exp(-0.11 / n * log_ratio) / nusselt,
             np.exp(log_ratio * film_exponent(even, n)) / friction,

@@ -31,7 +31,7 @@ def test_sheets_shifted_far_from_the_entrys_are_refused(plain, plate, correlatio
         (WASHBOARD | {"gap": "5 mm"}, "washboard", "gap"),
         (CUPCAKE | {"cup_diameter": "10 mm"}, "cupcake", "cup"),
         (CHEVRON | {"profile": "trapezoid", "flat_share": 0.3}, "chevron-60", "trapezoid"),
-        (CHEVRON | {"profile": "trapezoid", "flat_share": 0.3}, "chevron", "trapezoid"),
+        (CHEVRON | {"profile": "trapezoid", "flat_share": 0.3}, "martin", "trapezoid"),
         (CHEVRON | {"gap": "4 mm"}, "martin", "gap"),
     ],
 )

@@ -176,7 +176,7 @@ class PlatePackModel(SegmentedModel):
 
     @cached_property
     def creeping(self) -> CreepingFlow:
-        """The channel's constants in creeping flow."""
+        """The channel's shear rate, for a power-law fluid."""
         return creeping_flow(representative_plate(self.pack.plate), self.correlations)
 
     def _with_entrance(self, nusselt: Numbers, peclet: Numbers, n: float) -> Numbers:
@@ -187,7 +187,7 @@ class PlatePackModel(SegmentedModel):
         graetz = peclet * (self.diameter / self.pack.length)
         if (limit := self.correlations.nusselt_limit) is not None:
             graetz = graetz * np.exp(3 * ENTRANCE_UNCERTAINTY * (2 * limit - 1))
-        return with_entrance(nusselt, graetz, self.creeping.f_re, n)
+        return with_entrance(nusselt, graetz, n)
 
     def in_series(
         self, sides: Sequence[Side], hot: SideCoefficients, cold: SideCoefficients

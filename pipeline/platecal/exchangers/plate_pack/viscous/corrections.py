@@ -5,7 +5,7 @@ import numpy as np
 from platecal.core.numerics import Numbers
 from platecal.correlations.published.flat import LAMINAR_END, TURBULENT_START
 
-FLAT_F_RE, FLAT_NUSSELT = 96.0, 140 / 17
+FLAT_NUSSELT = 140 / 17
 # Lévêque's mean Nu between flat walls at one temperature is this times (Re Pr Dh / L)^⅓.
 LEVEQUE = 1.849
 # Allowances at 95 %, in ln: for Lévêque's Nu, and for the `film_exponent`.
@@ -30,14 +30,15 @@ def _wall_shear_factor(n: float) -> float:
     return (2 * n + 1) / (3 * n)
 
 
-def with_entrance(developed: Numbers, graetz: Numbers, f_re: Numbers, n: float) -> Numbers:
+def with_entrance(developed: Numbers, graetz: Numbers, n: float) -> Numbers:
     """The mean Nu from the inlet, at a Graetz number Re Pr Dh / L.
 
-    It is the sum of the cubes (Churchill and Usagi) of the developed Nu and of Lévêque's, for a
-    wall whose mean shear rate is f·Re / 96 times a flat channel's.
+    It is the sum of the cubes (Churchill and Usagi) of the developed Nu and of Lévêque's for flat
+    walls. A furrow raises the fluid's speed and lengthens its path alike, so the two cancel.
     """
-    shear = f_re / FLAT_F_RE * _wall_shear_factor(n)
-    return np.cbrt(developed * developed * developed + graetz * (LEVEQUE**3 * shear))
+    return np.cbrt(
+        developed * developed * developed + graetz * (LEVEQUE**3 * _wall_shear_factor(n))
+    )
 
 
 def film_exponent(nusselt: Numbers, n: float = 1.0) -> Numbers:

@@ -1,4 +1,4 @@
-"""A channel's constants in creeping flow, from the table of `benchmarks/creeping_table.py`."""
+"""A channel's Metzner-Otto constant, from the table of `benchmarks/creeping_table.py`."""
 
 import json
 from functools import cache
@@ -11,21 +11,20 @@ from platecal.core.numerics import Numbers
 from platecal.correlations.atlas.shapes import wavelength_of
 from platecal.correlations.whole_plate.correlation import cell_of
 from platecal.exchangers.plate_pack.correlations import PackCorrelations
-from platecal.exchangers.plate_pack.viscous.corrections import FLAT_F_RE
 from platecal.plates.plate import Plate
 
+_FLAT_F_RE = 96.0
 # A plate this near to the table's, as a share of a dimension, is taken to be in it.
 _TOLERANCE = 0.02
 
 
 class CreepingFlow(NamedTuple):
-    """Darcy's f·Re, and Metzner and Otto's constant over that of a flat channel.
+    """Metzner and Otto's constant over that of a flat channel.
 
-    Unless it `is_tabulated`, they are the nearest plate's in the table. For another pattern, the
-    ratio is √(f·Re / 96): that of the root-mean-square shear rates, from the dissipation.
+    Unless it `is_tabulated`, it is the nearest plate's in the table. For another pattern it is
+    √(f·Re / 96): the ratio of the root-mean-square shear rates, which follows from the dissipation.
     """
 
-    f_re: Numbers
     shear_ratio: Numbers
     is_tabulated: bool
 
@@ -45,35 +44,28 @@ def _lagrange_weights(nodes: Numbers, x: Numbers) -> list[Numbers]:
 
 
 def creeping_flow(plate: Plate, correlations: PackCorrelations) -> CreepingFlow:
-    """Interpolate the logarithms in sin²β and b/p; or else estimate from the correlation's f."""
+    """Interpolate the logarithm in sin²β and b/p; or else estimate from the correlation's f."""
     channel, grid = correlations.channel, _table().get(plate.pattern)
     if plate.pattern == "flat":
-        return CreepingFlow(FLAT_F_RE, 1.0, True)
+        return CreepingFlow(1.0, True)
     if grid is None or not _are_touching_sheets(plate):
         cell = cell_of(correlations.friction_source)
-        at_one = cell.friction(np.float64(1.0), channel) if cell.has_friction else FLAT_F_RE
-        f_re = np.maximum(at_one, FLAT_F_RE / 2)
-        return CreepingFlow(f_re, np.sqrt(f_re / FLAT_F_RE), False)
+        f_re = cell.friction(np.float64(1.0), channel) if cell.has_friction else _FLAT_F_RE
+        return CreepingFlow(np.sqrt(np.maximum(f_re / _FLAT_F_RE, 0.5)), False)
     angle = 90 if channel.angle is None else channel.angle
     wavelength = wavelength_of(channel.enlargement, plate.pattern)  # type: ignore[arg-type]
     by_angle = _lagrange_weights(*(np.sin(np.radians(a)) ** 2 for a in (grid["angles"], angle)))
     by_wavelength = _lagrange_weights(1 / np.array(grid["wavelengths"]), 1 / wavelength)
-    f_re, ratio = (
-        np.exp(
-            sum(
-                first * second * np.log(grid[key][i][j])
-                for i, first in enumerate(by_angle)
-                for j, second in enumerate(by_wavelength)
-            )
-        )
-        for key in ("f_re", "shear_ratio")
+    logarithm = sum(
+        first * second * np.log(ratio)
+        for first, row in zip(by_angle, grid["shear_ratio"], strict=True)
+        for second, ratio in zip(by_wavelength, row, strict=True)
     )
     is_inside = all(
-        min(nodes) * (1 - _TOLERANCE) <= np.min(own)
-        and np.max(own) <= max(nodes) * (1 + _TOLERANCE)
+        np.allclose(own, np.clip(own, min(nodes), max(nodes)), rtol=_TOLERANCE)
         for nodes, own in ((grid["angles"], angle), (grid["wavelengths"], wavelength))
     )
-    return CreepingFlow(f_re, ratio, is_inside)
+    return CreepingFlow(np.exp(logarithm), is_inside)
 
 
 def _are_touching_sheets(plate: Plate) -> bool:
