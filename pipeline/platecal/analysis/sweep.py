@@ -12,10 +12,11 @@ import numpy as np
 from platecal.analysis import sizing
 from platecal.analysis.operating_point import MAX_SOLVED_CASES, operating_point, unknown_of
 from platecal.analysis.rate import frame_with, rate, with_correlation
-from platecal.core.errors import InputError
-from platecal.core.notices import Notice, as_notice, prefixed
+from platecal.core.errors import InputError, concerning
+from platecal.core.notices import Notice, Warned, as_notice, prefixed
 from platecal.display import data_frame, html_table
 from platecal.exchangers.duty.duty import Duty, DutyLike, loaded
+from platecal.exchangers.duty.exchanger import exchanger_types
 from platecal.exchangers.duty.overrides import (
     ARRAY_KEYS,
     changed,
@@ -32,7 +33,7 @@ from platecal.exchangers.plate_pack.geometry import check_passes
 from platecal.exchangers.results import Array, Rating, Sizing, plain
 from platecal.exchangers.two_phase.onset import MAX_TWO_PHASE_CASES, is_declared
 from platecal.fluids.fluid import ConstantFluid
-from platecal.inputs.units.quantities import has_unit, to_si
+from platecal.inputs.units.quantities import has_unit, to_si, unit_of_field
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -81,7 +82,7 @@ class _TooManyRefusedError(InputError):
 
 
 @dataclass(frozen=True)
-class Sweep:
+class Sweep(Warned):
     """A duty rated or sized over a grid of inputs: the result of `sweep`.
 
     Attributes
@@ -149,7 +150,11 @@ def _as_in_duty(key: str) -> str:
 
 def input_unit(key: str) -> str | None:
     """The SI unit of a full key: "" for a pure number, and None for what is no number."""
-    return UNITS.get(_as_in_duty(key))
+    if (key := _as_in_duty(key)) in UNITS or not key.startswith("exchanger."):
+        return UNITS.get(key)
+    name = key.removeprefix("exchanger.")
+    units = (unit_of_field(each, name) for each in exchanger_types().values())
+    return next((unit for unit in units if unit is not None), None)
 
 
 def is_count(key: str) -> bool:
@@ -173,7 +178,7 @@ def in_si(duty: Duty | Frame, key: str, values: Sequence[Any]) -> tuple[str, lis
     """The full key and its values, which may be text with units."""
     key = duty.full_key(key)
     if isinstance(values, str) or not len(values):
-        raise InputError(f"{key} needs a list of values")
+        raise InputError(f"{key} needs a list of values", key)
     if key.endswith(".flow") and has_unit(values[0], "m3/s"):
         key = key.removesuffix("flow") + "volume_flow"
     if key.endswith(".fluid.viscosity") and has_unit(values[0], "m2/s"):
@@ -185,14 +190,12 @@ def in_si(duty: Duty | Frame, key: str, values: Sequence[Any]) -> tuple[str, lis
     is_named = key.endswith("fouling") and any(str(value)[:1].isalpha() for value in values)
     if (unit := input_unit(key)) is None or is_named:
         return key, list(values)
-    try:
+    with concerning(key, key):
         numbers = [_number(v, unit) if isinstance(v, str) else float(v) for v in values]
-    except InputError as error:
-        raise error.within(key, key) from None
     if not is_count(key):
         return key, numbers
     if not all(number.is_integer() for number in numbers):
-        raise InputError(f"{key} takes whole numbers")
+        raise InputError(f"{key} takes whole numbers", key)
     return key, [int(number) for number in numbers]
 
 
@@ -310,13 +313,13 @@ def _first_possible(duty: Duty, fixed: dict[str, Any], arrays: dict[str, Array])
     sections = {key.partition(".")[0] for key in fixed}
     related = [key for key in arrays if key.partition(".")[0] in sections]
     cases = dict.fromkeys(zip(*(arrays[key].tolist() for key in related), strict=True)) or [()]
-    first_error = None
+    errors = []
     for case in cases:
         try:
             return changed(duty, fixed | dict(zip(related, case, strict=True)))
         except InputError as error:
-            first_error = first_error or error
-    raise InputError(str(first_error))
+            errors.append(error)
+    raise errors[0]
 
 
 def _rate_cases(duty: Duty, inputs: dict[str, list[Any]], rows: list[dict[str, Any]]) -> list[str]:
@@ -378,7 +381,7 @@ def _size_cases(duty: Duty, inputs: dict[str, list[Any]], rows: list[dict[str, A
         if limits.candidates:
             searched |= {key for key in inputs if key.startswith("exchanger.plate.")}
     for key in sorted(searched & inputs.keys()):
-        raise InputError(f"sizing chooses {key}, so it cannot also be varied")
+        raise InputError(f"sizing chooses {key}, so it cannot also be varied", key)
     return _each_case(duty, inputs, rows, sizing.size)
 
 

@@ -8,11 +8,8 @@ import numpy as np
 from platecal.core.constants import ZERO_CELSIUS
 from platecal.core.notices import Notice
 from platecal.core.numerics import Numbers, first_where, log_mean
-from platecal.core.quantities import (
-    celsius,
-)
+from platecal.core.quantities import celsius
 from platecal.exchangers.duty.pasteurisation import Pasteurisation
-from platecal.exchangers.duty.plate_pack import as_plate_pack
 from platecal.exchangers.results import Pasteurised, Rating, updated
 from platecal.exchangers.thermal.streams import Side
 from platecal.fluids.power_law import flow_index, tube_viscosity
@@ -42,10 +39,9 @@ def fastest_over_mean(re: Numbers, n: float = 1.0) -> Numbers:
 
 
 def residence_time(rating: Rating[Any], side: str) -> Numbers:
-    """A stream's mean time in a plate pack, in s; 0 in any other exchanger."""
-    if (pack := as_plate_pack(rating.inputs.exchanger)) is None:
-        return 0.0
-    return pack.length * getattr(pack.passes, side) / getattr(rating, side).velocity
+    """A stream's mean time in the exchanger, in s; 0 where its path is unknown."""
+    length = rating.inputs.exchanger.path_length(side)
+    return 0.0 if length is None else length / getattr(rating, side).velocity
 
 
 def treatment(

@@ -9,11 +9,7 @@ import numpy as np
 from platecal.core.constants import GRAVITY
 from platecal.core.notices import Notice, as_notice, prefixed
 from platecal.core.numerics import Numbers, first_where
-from platecal.core.quantities import (
-    coefficient,
-    kilopascals,
-    watts,
-)
+from platecal.core.quantities import coefficient, kilopascals, watts
 from platecal.exchangers.duty.duty import Duty
 from platecal.exchangers.duty.stream import SIDES
 from platecal.exchangers.economics import with_savings

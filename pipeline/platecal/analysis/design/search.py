@@ -20,7 +20,7 @@ from platecal.analysis.design.selection import exact_front
 from platecal.analysis.design.space import DesignSpace, design_spaces, with_defaults
 from platecal.analysis.sizing import needs_two_phase
 from platecal.core.errors import InputError
-from platecal.core.notices import Notice, as_notice
+from platecal.core.notices import Notice
 from platecal.correlations.entries.ranges import outside
 from platecal.exchangers.duty.design_bounds import DesignBounds
 from platecal.exchangers.duty.duty import Duty, DutyLike, as_duty
@@ -104,9 +104,7 @@ def design(
     warnings += construction_warnings(duty, pack) + _front_warnings(duty, front)
     warnings += likely_slips(duty)
     if pack.gasket:
-        warnings += [
-            text for text in chosen.rating.warnings if as_notice(text).code == "gasket-limit"
-        ]
+        warnings += [each for each in chosen.rating.notices if each.code == "gasket-limit"]
     return DesignFront(
         name=duty.name,
         front=front,
@@ -130,11 +128,7 @@ def _pack_to_vary(duty: Duty) -> PlatePack:
             "use `size` with `--plate`, or `sweep --size`",
             "design",
         )
-    if prepare_streams(duty, ()).required is None:
-        raise InputError(
-            "`design` needs a target: give hot.outlet, cold.outlet or required_duty",
-            "required_duty",
-        )
+    prepare_streams(duty, ()).require_target("design")
     return pack
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from platecal.analysis.monitoring.growth import Growth
-from platecal.core.notices import Notice, as_notice, with_notices
+from platecal.core.notices import Warned, with_notices
 from platecal.core.numerics import Numbers
 from platecal.display import data_frame, paper_figure, plain_label, style_axes
 from platecal.inputs.logs.times import DAY
@@ -65,7 +65,7 @@ class Forecast:
 
 
 @dataclass(frozen=True, kw_only=True)
-class FoulingHistory:
+class FoulingHistory(Warned):
     """An exchanger's fouling against time, as `monitor` returns it. Arrays have a value a sample.
 
     Attributes
@@ -114,11 +114,6 @@ class FoulingHistory:
     left_out: dict[str, int]
     warnings: list[str]
     _growth: Growth | None = field(default=None, repr=False)
-
-    @property
-    def notices(self) -> list[Notice]:
-        """The warnings, with their codes and keys."""
-        return [as_notice(each) for each in self.warnings]
 
     def _columns(self) -> dict[str, Any]:
         return {

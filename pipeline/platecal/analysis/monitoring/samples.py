@@ -2,19 +2,17 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from platecal.analysis.calibration.headings import QUANTITIES
 from platecal.analysis.calibration.rig import Rig
 from platecal.analysis.calibration.runs.averaging import COLDEST, HOTTEST
-from platecal.analysis.calibration.runs.columns import RunsHeader
-from platecal.analysis.calibration.runs.reader import open_runs, read_columns
+from platecal.analysis.calibration.runs.reader import find_columns, read_columns
 from platecal.analysis.calibration.runs.readings import Readings
 from platecal.analysis.calibration.runs.saturation import at_saturation, with_saturated_readings
-from platecal.core.errors import InputError
+from platecal.core.errors import InputError, concerning
 from platecal.core.notices import Notice, prefixed
 from platecal.core.numerics import Numbers
 from platecal.exchangers.duty.stream import SIDES
@@ -62,15 +60,12 @@ class Samples:
 
 def read_samples(source: "str | Path | DataFrame", rig: Rig, order: DateOrder | None) -> Samples:
     """Read a CSV or xlsx file or a DataFrame, with `calibrate`'s headings and its `columns` map."""
-    sheet, mapped = open_runs(source, rig), dict(rig.columns)
-    if rig.saturated_side is not None:
-        mapped[f"{SIDES[rig.saturated_side]} flow"] = None
-    columns = RunsHeader.of(sheet, mapped).assign(mapped, rig.required_columns)
+    sheet, columns = find_columns(source, rig)
     wanted = {name: column for name, column in columns.items() if not name.endswith(("dp", "run"))}
     table = read_columns(sheet, wanted, lenient=True)
     headings = {name: column.heading for name, column in columns.items()}
     timeline = _timeline(table, headings.get("time"), order)
-    rows = with_saturated_readings(rig, _readings(table, headings))
+    rows = with_saturated_readings(rig, Readings.of(table, headings))
     by_time = np.argsort(timeline.seconds, kind="stable")
     samples = Samples(rows.where(by_time), timeline.seconds[by_time], timeline, {}, [])
     samples = samples.without(_faults(samples))
@@ -84,10 +79,8 @@ def read_samples(source: "str | Path | DataFrame", rig: Rig, order: DateOrder | 
 def _timeline(table: Table, chosen: str | None, order: DateOrder | None) -> Timeline:
     # The chosen column comes first, and may have one of clock times beside it.
     headings = sorted(table.unused, key=lambda heading: heading != chosen)
-    try:
+    with concerning(table.source, "log"):
         timeline = read_timeline({heading: table.unused[heading] for heading in headings}, order)
-    except InputError as error:
-        raise error.within(table.source, "log") from None
     if timeline is None or np.isnan(timeline.seconds).mean() > 0.5:
         raise InputError(
             f"{table.source} has no times; add a column of stamps such as 2025-03-31 14:00, or of "
@@ -95,27 +88,6 @@ def _timeline(table: Table, chosen: str | None, order: DateOrder | None) -> Time
             "columns.time",
         )
     return timeline
-
-
-def _readings(table: Table, headings: dict[str, str]) -> Readings:
-    blank = np.full(len(table), np.nan)
-    values: dict[str, Any] = {
-        each: np.array([table.numbers.get(headings.get(f"{s} {each}", ""), blank) for s in SIDES])
-        for each in QUANTITIES
-    }
-    hot, cold = (table.units.get(headings.get(f"{side} flow", "")) == "m3/s" for side in SIDES)
-    unnamed = np.full(len(table), "")
-    return Readings(
-        source=table.source,
-        row_word=table.row_word,
-        index=np.arange(len(table)),
-        label=unnamed,
-        line=np.array(table.lines),
-        arrangement=unnamed,
-        by_volume=(hot, cold),
-        unused={},
-        **values,
-    )
 
 
 def _faults(samples: Samples) -> dict[str, Numbers]:
@@ -162,10 +134,8 @@ def _impossibilities(rig: Rig, rows: Readings) -> dict[str, Numbers]:
     for side, name in enumerate(SIDES):
         stream = getattr(rig, name)
         if side != rig.saturated_side and not isinstance(stream.fluid, ConstantFluid):
-            try:
+            with concerning(f"{rows.source}, {name} inlet", f"{name}.fluid"):
                 limits = stream.fluid.limits(float(np.median(rows.inlet[side])), stream.pressure)
-            except InputError as error:
-                raise error.within(f"{rows.source}, {name} inlet", f"{name}.fluid") from None
             ends = np.array([rows.inlet[side], rows.outlet[side]])
             outside |= np.any((ends < limits.coldest) | (ends > limits.hottest), axis=0)
     return {

@@ -160,7 +160,6 @@ class DatasheetModel(SegmentedModel):
         }
         self.wall_resistance = typical.wall_resistance
         self.blocks = blocks_of(unit)
-        self.is_counterflow = self.blocks.is_counterflow
 
     @classmethod
     def select(cls, duty: Duty, solver: CandidateSolver) -> Selection:

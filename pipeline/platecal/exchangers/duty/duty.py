@@ -15,11 +15,9 @@ from platecal.exchangers.duty.exchanger import Exchanger, exchanger_types
 from platecal.exchangers.duty.overrides import changed, full_key
 from platecal.exchangers.duty.pasteurisation import Pasteurisation
 from platecal.exchangers.duty.plate_pack import (
-    MAX_PASSES,
     MAX_PLATES,
     CorrelationField,
     PlatePack,
-    as_plate_pack,
 )
 from platecal.exchangers.duty.stream import SIDES, BoilingName, CondensationName, Stream
 from platecal.exchangers.duty.tube_bank import (
@@ -205,8 +203,6 @@ class Duty(Model):
             text = "`back_pressure` is behind a steam trap, so it is for the hot stream; remove it"
             raise InputError(text, "cold.back_pressure")
         limits = self.sizing or SizeLimits()
-        if as_plate_pack(self.exchanger):
-            require_within(limits, max_passes=(1, MAX_PASSES))
         optional = {key: getattr(self, key) for key in ("design", "pasteurisation", "economics")}
         for key, value in (optional | {f"sizing.{key}": value for key, value in limits}).items():
             if value is not None and key not in self.exchanger.duty_keys:
@@ -216,6 +212,7 @@ class Duty(Model):
                     f"{' or '.join(others)}; remove it",
                     key,
                 )
+        require_within(limits, max_passes=(1, self.exchanger.most_passes))
         return self
 
     def _check_sought_pressure(self) -> None:
@@ -229,10 +226,8 @@ class Duty(Model):
 
     def _check_properties(self, side: str) -> None:
         stream: Stream = getattr(self, side)
-        pack = as_plate_pack(self.exchanger)
         try:
-            is_plain_pack = pack is not None and pack.second_channel is None
-            if flow_index(stream.fluid) != 1 and self.exchanger.has_geometry and not is_plain_pack:
+            if flow_index(stream.fluid) != 1 and not self.exchanger.takes_power_law:
                 raise InputError(
                     "a power-law fluid needs known plates with one kind of channel, or a given U; "
                     "here, give its apparent `viscosity`"

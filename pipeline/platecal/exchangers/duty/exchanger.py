@@ -29,6 +29,8 @@ class Exchanger(Model):
     allows_phase_change : bool
         Whether a stream may condense or boil in it. That needs a `SegmentedModel`, and a given `U`
         unless it is of plates.
+    most_passes : int
+        The largest `sizing.max_passes`, where `duty_keys` has that.
     has_geometry : bool
         Without one there is no h and no pressure drop, so of a fluid's properties only cp is read.
     """
@@ -39,12 +41,22 @@ class Exchanger(Model):
     size_key: ClassVar[str]
     duty_keys: ClassVar[tuple[str, ...]] = ()
     allows_phase_change: ClassVar[bool] = False
+    most_passes: ClassVar[int] = 1
     has_geometry: ClassVar[bool] = True
     usual_values: ClassVar[UsualValues] = {}
+
+    @property
+    def takes_power_law(self) -> bool:
+        """Whether its model finds a power-law fluid's apparent viscosity, or needs none."""
+        return not self.has_geometry
 
     def datasheet_rows(self, rating: Any) -> list[tuple[str, str, Any]]:
         """The rows that describe it: a label, a key of `core.quantities.KINDS` or "", a value."""
         return []
+
+    def path_length(self, side: str) -> Any:
+        """The length in m that a stream travels at its rated velocity, or None if it is unknown."""
+        return None
 
     def hold_up_volume(self, side: str) -> Any:
         """The volume in m³ that the "hot" or the "cold" stream fills, or None if it is unknown."""

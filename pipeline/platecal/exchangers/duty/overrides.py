@@ -72,7 +72,7 @@ def full_key(duty: Any, key: str) -> str:
         if first in keys:
             return prefix + key
     if first in _keys(duty.hot):
-        raise InputError(f"say which stream: `hot.{key}` or `cold.{key}`")
+        raise InputError(f"say which stream: `hot.{key}` or `cold.{key}`", key)
     known = [key for keys in places.values() for key in keys]
     known += [f"{side}.{key}" for side in SIDES for key in _keys(duty.hot)]
     raise InputError(f"unknown input {key!r}; {nearest_hint(key, known)}", key)
@@ -92,7 +92,7 @@ def set_key(data: dict[str, Any], key: str, value: Any) -> None:
     for parent in parents:
         data = data.setdefault(parent, {})
         if not isinstance(data, dict):
-            raise InputError(f"{key}: `{parent}` has no keys of its own here")
+            raise InputError(f"{key}: `{parent}` has no keys of its own here", key)
     if value is None:
         data.pop(last, None)
         return
@@ -107,7 +107,8 @@ def check_independent(keys: Collection[str]) -> None:
         parent, _, last = key.rpartition(".")
         for other in _ALTERNATIVES.get(last, ()):
             if other != last and f"{parent}.{other}" in keys:
-                raise InputError(f"vary {key} or {parent}.{other}, not both: one sets the other")
+                text = f"vary {key} or {parent}.{other}, not both: one sets the other"
+                raise InputError(text, key)
 
 
 def _replaced(model: Any, path: list[str], value: Numbers) -> Any:
@@ -145,17 +146,18 @@ def with_arrays(duty: DutyT, values: Mapping[str, ArrayLike]) -> tuple[DutyT, tu
     for short, value in values.items():
         key = full_key(duty, short)
         if key not in ARRAY_KEYS:
-            raise InputError(f"{short} cannot be an array; choose from {', '.join(ARRAY_KEYS)}")
+            text = f"{short} cannot be an array; choose from {', '.join(ARRAY_KEYS)}"
+            raise InputError(text, key)
         if not takes_arrays(duty, key):
             raise InputError(
-                f"{short} can be an array only where all four properties are constants"
+                f"{short} can be an array only where all four properties are constants", key
             )
         array = np.asarray(value)
         if array.dtype.kind not in "iuf" or not array.size:
-            raise InputError(f"{short} must be one or more numbers, in SI")
+            raise InputError(f"{short} must be one or more numbers, in SI", key)
         is_count = not ARRAY_KEYS[key]
         if is_count and array.dtype.kind == "f" and not np.all(array == np.round(array)):
-            raise InputError(f"{short} must be whole numbers")
+            raise InputError(f"{short} must be whole numbers", key)
         arrays[key] = array.astype(np.int64 if is_count else np.float64, copy=False)
     check_independent(arrays)
     try:

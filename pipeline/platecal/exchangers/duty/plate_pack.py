@@ -171,6 +171,7 @@ class PlatePack(Exchanger):
         *("design", "pasteurisation", "economics"),
         *("sizing.max_passes", "sizing.max_plates", "sizing.candidates"),
     )
+    most_passes = MAX_PASSES
     allows_phase_change = True
 
     @model_validator(mode="after")
@@ -240,6 +241,13 @@ class PlatePack(Exchanger):
         plate = self.plate
         angle = "" if plate.angle is None else f" at {plate.angle:g}°"
         return plate.name or f"unnamed {plate.pattern}{angle}"
+
+    @property
+    def takes_power_law(self) -> bool:
+        return self.second_channel is None
+
+    def path_length(self, side: str) -> Numbers:
+        return self.length * getattr(self.passes, side)
 
     def hold_up_volume(self, side: str) -> Numbers:
         """Its channels over the heat-transfer length, and the bores of its two ports."""

@@ -74,6 +74,7 @@ class TubeBank(Exchanger):
     boiling_margin: TemperatureDifference | None = None
 
     size_key = "rows"
+    most_passes = MAX_TUBE_PASSES
     duty_keys = (
         *("economics", "sizing.max_passes", "sizing.rows", "sizing.tubes_per_row"),
         *("sizing.length", "sizing.length_step"),

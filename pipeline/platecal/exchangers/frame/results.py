@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from platecal.core.constants import ZERO_CELSIUS
-from platecal.core.notices import Notice, as_notice, with_notices
+from platecal.core.notices import Warned, with_notices
 from platecal.display import data_frame, html_table, paper_axes, plain_label
 from platecal.exchangers.duty.stream import OTHER_SIDE
 from platecal.exchangers.frame.keys import Frame
@@ -48,7 +48,7 @@ class Passage:
 
 
 @dataclass(frozen=True, kw_only=True)
-class FrameRating:
+class FrameRating(Warned):
     """The performance of a duty with `sections`: the result of `rate` and `size`.
 
     Attributes
@@ -105,11 +105,6 @@ class FrameRating:
     sections: dict[str, Rating[float]]
     warnings: list[str]
     inputs: Frame = field(repr=False, compare=False)
-
-    @property
-    def notices(self) -> list[Notice]:
-        """The `warnings` as data, each with its `code` and the `key` of the input at fault."""
-        return list(map(as_notice, self.warnings))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as plain dictionaries, lists and numbers, as `--json` prints it."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from platecal.core.errors import InputError
+from platecal.core.errors import InputError, concerning
 from platecal.core.numerics import Numbers
 from platecal.correlations.atlas.shapes import enlargement_of
 from platecal.correlations.base import Channel, Correlation
@@ -37,10 +37,8 @@ def resolve_correlation(wanted: CorrelationLike, key: str) -> Correlation:
         return PUBLISHED[wanted]
     from platecal.correlations.library import find_correlation
 
-    try:
+    with concerning(key, key):
         return find_correlation(wanted)
-    except InputError as error:
-        raise error.within(key, key) from None
 
 
 def representative_plate(plate: Plate, end: Callable[[Numbers], Numbers] = np.min) -> Plate:
@@ -246,7 +244,8 @@ def correlations_of(pack: PlatePack) -> PackCorrelations:
     angle, second = pack.plate.angle, pack.second_angle
     if pack.plate.second_angle is not None:
         if second is not None:
-            raise InputError("give `second_angle` in the plate or in the exchanger, not in both")
+            text = "give `second_angle` in the plate or in the exchanger, not in both"
+            raise InputError(text, "exchanger.second_angle")
         # An entry of this very pair needs no allowance for the mean angle.
         second = None if "second_angle" in (heat.coverage.plate or {}) else pack.plate.second_angle
     difference = 0.0 if angle is None or second is None else np.abs(angle - second)

@@ -7,9 +7,7 @@ import numpy as np
 from platecal.core.errors import InputError
 from platecal.core.notices import Notice, nested
 from platecal.core.numerics import Numbers, first_where
-from platecal.core.quantities import (
-    celsius,
-)
+from platecal.core.quantities import celsius
 from platecal.exchangers.duty.design_data import GASKET_LIMITS
 from platecal.exchangers.duty.plate_pack import PlatePack, channel_counts
 from platecal.exchangers.plate_pack.correlations import (

@@ -47,12 +47,12 @@ from platecal.exchangers.thermal.solution import (
     SideCoefficients,
     ThermalSolution,
 )
-from platecal.exchangers.thermal.streams import Side, Streams
+from platecal.exchangers.thermal.streams import STRONG_CP, Side, Streams
 from platecal.fluids.power_law import flow_index, slit_viscosity
 
 PORT_VELOCITY_HEADS = 1.4
-# A stream is marched when its viscosity or its cp changes by more than these factors.
-STRONG_VISCOSITY, STRONG_CP = 2.0, 1.1
+# A stream is marched when its viscosity changes by more than this factor, or its cp by STRONG_CP.
+STRONG_VISCOSITY = 2.0
 # In K. So near to boiling it is marched too, as it is once it boils.
 _NEAR_BOILING = 10.0
 # The highest Re between patterned plates, and the flow indices, that the native solver can check.
@@ -151,11 +151,13 @@ class PlatePackModel(SegmentedModel):
         re = flux * (self.diameter / viscosity)
         pr = properties.cp * viscosity / properties.conductivity
         nusselt, friction, share = kinds.evaluate(re, pr)
-        is_slow = np.any(slow := slow_share(re, self.is_flat))
+        has_wall = side.is_liquid and self.pack.wall_viscosity and not side.is_constant
+        is_corrected = has_wall or n != 1 or self._lacks_entrance
+        is_slow = is_corrected and np.any(slow := slow_share(re, self.is_flat))
         if is_slow:
             nusselt = nusselt * (1 + slow * (developed_factor(n) - 1)) if n != 1 else nusselt
             nusselt = self._with_entrance(nusselt, slow * re * pr, n)
-        if side.is_liquid and self.pack.wall_viscosity and not side.is_constant:
+        if has_wall:
             ratio = properties.viscosity / side.table.viscosity(wall)
             if is_slow:
                 exponent = slow * film_exponent(nusselt, n)
@@ -179,10 +181,15 @@ class PlatePackModel(SegmentedModel):
         """The channel's shear rate, for a power-law fluid."""
         return creeping_flow(representative_plate(self.pack.plate), self.correlations)
 
+    @property
+    def _lacks_entrance(self) -> bool:
+        coverage = self.correlations.heat.coverage
+        is_developed = coverage.basis == "cell" or not coverage.has_entrance
+        return is_developed and self.pack.whole_plate is not False
+
     def _with_entrance(self, nusselt: Numbers, peclet: Numbers, n: float) -> Numbers:
         """Add the thermal entrance to a Nu of developed flow. Each pass's port mixes the stream."""
-        coverage = self.correlations.heat.coverage
-        if (coverage.has_entrance and coverage.basis != "cell") or self.pack.whole_plate is False:
+        if not self._lacks_entrance:
             return nusselt
         graetz = peclet * (self.diameter / self.pack.length)
         if (limit := self.correlations.nusselt_limit) is not None:

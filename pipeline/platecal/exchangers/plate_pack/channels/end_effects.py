@@ -103,7 +103,8 @@ def _duty_per_kelvin(
     gains = np.repeat(np.transpose(ua / (stack.plates - 2) / np.array(per_channel)), stack[:2], 1)
     count = least_nodes + math.ceil((2 + least_nodes / 2) * math.sqrt(gains.max()))
     if count > _MAX_NODES:
-        raise InputError("the flow is too small for `end_effects` (NTU above 600); turn it off")
+        text = "the flow is too small for `end_effects` (NTU above 600); turn it off"
+        raise InputError(text, "exchanger.end_effects")
     outlets = _pass_outlets(stack.channels(), gains, count)
     feeds = np.roll(outlets, 1, axis=1)
     feeds[:, [0, first_cold]] = 0

@@ -68,7 +68,8 @@ class PackChannels:
             )
         if not first.friction_source.has_friction:
             raise InputError(
-                "`second_channel` shares the flow by pressure drop; add `friction_correlation`"
+                "`second_channel` shares the flow by pressure drop; add `friction_correlation`",
+                "exchanger.friction_correlation",
             )
         plate = pack.plate.model_copy(update={"angle": kind.angle})
         other = pack.model_copy(update={"plate": plate, "second_angle": kind.second_angle})
