@@ -95,6 +95,9 @@ def test_cooled_syrup_gains_from_the_entrance_of_a_short_plate(syrup):
     even = syrup.changed({"hot.fluid.viscosity": "68 mPa s", "port_diameter": None})
     short, long = rate_many(even, {"length": [0.1, 2]}).hot.Nu
     assert short > 1.15 * long
+    both = [rate(even.changed({"length": 0.1, "whole_plate": each})) for each in (None, False)]
+    gain = both[0].U_clean / both[1].U_clean - 1
+    assert both[0].corrections.entrance == pytest.approx(gain, abs=0.02)
     measured = rate_many(even.changed({"correlation": "kumar"}), {"length": [0.1, 2]}).hot.Nu
     assert measured[0] == measured[1]
 

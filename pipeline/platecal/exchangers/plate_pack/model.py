@@ -55,6 +55,8 @@ PORT_VELOCITY_HEADS = 1.4
 STRONG_VISCOSITY = 2.0
 # In K. So near to boiling it is marched too, as it is once it boils.
 _NEAR_BOILING = 10.0
+# A smaller gain in U from the thermal entrance is applied, but not listed.
+_ENTRANCE_NOTED = 5e-4
 # The highest Re between patterned plates, and the flow indices, that the native solver can check.
 POWER_LAW_CHECKED, _INDICES_CHECKED = 60.0, (0.2, 1.5)
 
@@ -155,7 +157,7 @@ class PlatePackModel(SegmentedModel):
         is_corrected = has_wall or n != 1 or self._lacks_entrance
         is_slow = is_corrected and np.any(slow := slow_share(re, self.is_flat))
         if is_slow:
-            nusselt = nusselt * (1 + slow * (developed_factor(n) - 1)) if n != 1 else nusselt
+            nusselt = nusselt if n == 1 else nusselt * developed_factor(n) ** slow
             nusselt = self._with_entrance(nusselt, slow * re * pr, n)
         if has_wall:
             ratio = properties.viscosity / side.table.viscosity(wall)
@@ -352,6 +354,17 @@ class PlatePackModel(SegmentedModel):
             )
         if self.uneven_wall:
             found["uneven_wall"] = -self.added_resistance(transfer) * transfer.U_clean
+        saved = 0.0
+        for side, own, film in zip(
+            performance.streams.sides, transfer[:2], transfer[-2:], strict=True
+        ):
+            slow, n = slow_share(own.Re, self.is_flat), flow_index(side.stream.fluid)
+            developed = channels.kinds.nusselt(own.Re, own.Pr) * developed_factor(n) ** slow
+            saved += film * (
+                self._with_entrance(developed, slow * own.Re * own.Pr, n) / developed - 1
+            )
+        if saved * transfer.U_clean > _ENTRANCE_NOTED and self.pack.U is None:
+            found["entrance"] = saved * transfer.U_clean
         if isinstance(channels.kinds, TwoKinds):
             found["second_channel_share"] = channels.kinds.share
         is_plain = all(value is None for value in found.values())
