@@ -116,7 +116,8 @@ def test_the_coldest_wall_of_a_steam_heater_is_under_its_saturated_condensate(pl
         return rating.Dh / k / Nu_plate_Martin(flow / channels * rating.Dh / mu, pr, 60, "VDI")
 
     # The condensate flows alone, and faces the water at its inlet through the clean plate.
-    film = resistance(rating.hot.flow, "P", pressure, "Q", 0)
+    # A liquid's properties are those of its inlet isobar.
+    film = resistance(rating.hot.flow, "P", 3e5, "Q", 0)
     share = film / (film + 0.6e-3 / 16.2 + resistance(2, "P", 4e5, "T", 293.15))
     assert rating.hot.wall_temperature == pytest.approx(steam - share * (steam - 293.15), abs=0.1)
     assert [zone.hot for zone in rating.zones if zone.hot != "vapour"] == ["two-phase"]
