@@ -35,12 +35,12 @@ class Stratum(NamedTuple):
 
 
 STRATA = [
-    Stratum("chevron", (2050, 4000), "coarse", 8),
+    Stratum("chevron", (2050, 4000), "coarse", 5),
     Stratum("chevron", (800, 2000), "coarse", 0.75),
     Stratum("chevron", (10, 60), "coarse", 2.5),
     Stratum("chevron", (90, 800), "coarse", 1.75),
     Stratum("chevron", (5000, 10_000), "coarse", 0.5),
-    Stratum("chevron", (2050, 4000), "medium", 0.5),
+    Stratum("chevron", (2050, 4000), "medium", 2.5),
     Stratum("washboard", (300, 10_000), "coarse", 0.25),
     Stratum("cupcake", (300, 6000), "coarse", 0.25),
     Stratum("chevron", (0.5, 4), "coarse", 0.75),

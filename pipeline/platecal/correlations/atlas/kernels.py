@@ -7,6 +7,7 @@ departure from the trend is a sum of independent Matérn processes, each with a 
     + [trapezoid] corners + blockage · joints             what a sine with no joints lacks
     + (h / h_coarse)^1.5 mesh                             what OpenFOAM's pooled bias misses
     + max((h / h_coarse)^1.5 - 1, 0) draft                a draft mesh does not converge so yet
+    + [one period] w region                               it may suppress the instability
     + [k-ε] (offset + ln(Re / 4000) drift)                the error of k-ε
 
 w is a window round the transition. White noise allows for scatter that is not smooth, such as
@@ -31,6 +32,7 @@ _WEIGHTS = (
     "mesh",
     "draft",
     "onset",
+    "region",
     "k-epsilon",
     "drift",
 )
@@ -98,6 +100,7 @@ def inputs_of(
     *,
     ln_pr: Array | float = 0.0,
     mesh_error: Array | float = 0.0,
+    is_one_period: Array | float = 0.0,
     is_k_epsilon: Array | float = 0.0,
 ) -> Array:
     """Return a row for each flow: its coordinates, and the weight of each process on it."""
@@ -105,7 +108,7 @@ def inputs_of(
     share, window = unsteady_share(past), np.exp(-((past / _TRANSITION_WIDTH) ** 2) / 2)
     drift = is_k_epsilon * (at.ln_re - np.log(4000))
     mesh = mesh_error, np.maximum(mesh_error - 1, 0), window * mesh_error**2
-    weights = 1.0, 1 - share, share, window, *mesh, is_k_epsilon, drift
+    weights = 1.0, 1 - share, share, window, *mesh, window * is_one_period, is_k_epsilon, drift
     return np.column_stack(np.broadcast_arrays(*at, ln_pr, *weights))
 
 
@@ -137,7 +140,7 @@ def level_kernel(scope: Scope) -> Any:
     converged = _process("laminar", flow, 0.03) + _process("turbulent", flow, 0.03)
     converged += _process("transition", flow, 0.04, _LOCAL) + _scatter("one", 0.01)
     mesh = _process("mesh", sine, 0.02) + _scatter("mesh", 0.01) + _scatter("onset", 0.01)
-    mesh += _process("draft", sine, 0.03)
+    mesh += _process("draft", sine, 0.03) + _process("region", sine, 0.04, _LOCAL)
     model = _process("k-epsilon", sine, 0.08) + _process("drift", sine[1:], 0.06)
     # Unbounded, this scatter can take the place of the transition's whole shape.
     converged += _scatter("transition", 0.01, most=0.04)

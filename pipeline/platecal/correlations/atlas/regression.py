@@ -47,6 +47,7 @@ class AtlasRegression:
             self.trend,
             at,
             mesh_error=np.array([flow.mesh_error for flow in flows]),
+            is_one_period=np.array([bool(flow.is_one_period) for flow in flows], dtype=float),
             is_k_epsilon=np.array([flow.model == "k-epsilon" for flow in flows], dtype=float),
         )
         friction, noise = np.transpose([(flow.f_darcy, flow.f_error) for flow in flows])

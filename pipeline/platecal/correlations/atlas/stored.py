@@ -21,12 +21,12 @@ REFERENCE_PRANDTL = 5.0
 NO_ANGLE = 45.0
 _OPTIONAL_KEYS = {
     *("largest_flat_share", "largest_contact_diameter", "flat_share", "contact_diameter"),
-    *("lands", "joints", "unknown_profile"),
+    *("lands", "joints", "unknown_profile", "is_one_period"),
 }
 
 
 class _WithShapes(Stored):
-    """The keys of lands and joints are stored only where they are set, so digests do not move."""
+    """The optional keys are stored only where they are set, so that digests do not move."""
 
     @model_serializer(mode="wrap")
     def _without_unset_shapes(self, dump: SerializerFunctionWrapHandler) -> Any:
@@ -85,6 +85,9 @@ class SimulatedFlow(_WithShapes):
         default=0.0, description="Of OpenFOAM's LES, relative to that on its coarse mesh"
     )
     is_finest: bool = True
+    is_one_period: Literal[True] | None = Field(
+        default=None, description="Set where one period may be too few for the transition"
+    )
     f_darcy: Positive
     f_error: NonNegative = Field(description="The relative standard error")
     prandtl: list[Positive]
@@ -113,8 +116,8 @@ class SimulatedFlow(_WithShapes):
 
     @property
     def sets_level(self) -> bool:
-        """k-ε and OpenFOAM's LES are biased, so that the atlas takes only their trend."""
-        return self.is_resolved and not self.mesh_error
+        """k-ε, OpenFOAM's LES and too small a region are biased, and give only a trend."""
+        return self.is_resolved and not self.mesh_error and not self.is_one_period
 
 
 class EdgeEffect(Stored):

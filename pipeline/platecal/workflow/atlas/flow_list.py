@@ -35,7 +35,8 @@ class PlateFlows(Model):
     """Flows through one plate, solved alike. The angle is in degrees, and lengths are in depths.
 
     With a `flat_share` the profile is a trapezoid, and without one a sine. `averaging` is a factor
-    on the least time to average over.
+    on the least time to average over. The native solver takes `periods` each way, which by default
+    follow Re, and the `seed` of its noise.
     """
 
     pattern: AtlasPattern
@@ -48,6 +49,8 @@ class PlateFlows(Model):
     mesh: MeshLevel = "coarse"
     prandtl: tuple[Number, ...] | None = None
     averaging: Number = 1.0
+    periods: int | None = Field(default=None, ge=1, le=6)
+    seed: int = Field(default=0, ge=0)
 
     def plate(self) -> Plate:
         """Return the plate, with the default depth."""
@@ -82,8 +85,10 @@ class PlateFlows(Model):
         if self.model == "k-epsilon" or solver == "openfoam":
             return point
         wider = (count for (low, high), count in _PERIODS.items() if low < re <= high)
-        periods = next(wider, None) if self.pattern == "chevron" else None
-        return point.as_native(self.model).model_copy(update={"periods": periods})
+        periods = self.periods or (next(wider, None) if self.pattern == "chevron" else None)
+        return point.as_native(self.model).model_copy(
+            update={"periods": periods, "seed": self.seed}
+        )
 
 
 class FlowList(Model):

@@ -10,6 +10,7 @@ from platecal.cfd.records import (
     ALWAYS_STEADY,
     METHOD_VERSION,
     NATIVE_VERSION,
+    ONE_PERIOD_FROM,
     CellResult,
     Level,
     rounded,
@@ -113,6 +114,8 @@ def _flow(
     point, order = result.point, np.argsort(result.point.prandtl)
     values = np.array([float(f"{value:.5g}") for value in values])
     errors = errors.round(4)
+    is_one_period = result.solver == "openfoam" or point.periods == 1
+    is_transitional = ALWAYS_STEADY < point.re < ONE_PERIOD_FROM
     return SimulatedFlow(
         key=point.key,
         angle=point.plate.angle or NO_ANGLE,
@@ -123,6 +126,7 @@ def _flow(
         model=level.model,
         mesh_error=round(mesh_error, 3),
         is_finest=level == result.answer or level.model == "k-epsilon",
+        is_one_period=(is_one_period and is_transitional) or None,
         f_darcy=values[0],
         f_error=errors[0],
         prandtl=sorted(point.prandtl),
