@@ -71,7 +71,9 @@ class _Polynomial(NamedTuple):
 
 def fit_response_surface(sample: ShapeSample) -> tuple[ResponseSurface, Array]:
     """Return the surface, and each point's error in ln when its shape is left out."""
-    fit = _best_coding(sample)
+    # Over all shapes: one that is left out may be the only one at zero, which has no logarithm.
+    positive = [name for name, values in list(sample.columns.items())[2:] if values.min() > 0]
+    fit = _best_coding(sample, positive)
     for number, name in enumerate(sample.columns):
         if number >= 2 and not any(powers[number] for powers in fit.powers):
             raise InputError(
@@ -81,7 +83,7 @@ def fit_response_surface(sample: ShapeSample) -> tuple[ResponseSurface, Array]:
     folds, left_out = sample.shape % MOST_FOLDS, np.empty(len(sample.shape))
     for fold in np.unique(folds):
         others, own = sample.where(folds != fold), sample.where(folds == fold)
-        left_out[folds == fold] = _best_coding(others).predict(own.columns) - own.ln_value
+        left_out[folds == fold] = _best_coding(others, positive).predict(own.columns) - own.ln_value
     intervals = _jackknife(fit, sample)
     terms = [
         PolynomialTerm(powers=list(powers), coefficient=value, ci95=interval)
@@ -99,12 +101,12 @@ def fit_response_surface(sample: ShapeSample) -> tuple[ResponseSurface, Array]:
     ), left_out
 
 
-def _best_coding(sample: ShapeSample) -> _Polynomial:
-    """Each positive parameter is tried as its logarithm too, which gives a power law."""
+def _best_coding(sample: ShapeSample, positive: list[str]) -> _Polynomial:
+    """Each `positive` parameter is tried as its logarithm too, which gives a power law."""
     logarithmic = {"Re", "Pr"}
     best = _select(sample, logarithmic)
-    for name, values in list(sample.columns.items())[2:]:
-        if values.min() > 0 and (trial := _select(sample, logarithmic | {name})).error < best.error:
+    for name in positive:
+        if (trial := _select(sample, logarithmic | {name})).error < best.error:
             best, logarithmic = trial, logarithmic | {name}
     return best
 
