@@ -27,8 +27,8 @@ if TYPE_CHECKING:
     from platecal.correlations.table_fit import fit_table as fit_table
     from platecal.correlations.validation.validate import validate as validate
     from platecal.exchangers.duty.duty import Duty as Duty
-    from platecal.exchangers.duty.duty import example_duty as example_duty
-    from platecal.exchangers.duty.duty import load_duty as load_duty
+    from platecal.exchangers.loading import example_duty as example_duty
+    from platecal.exchangers.loading import load_duty as load_duty
     from platecal.exchangers.results import Rating as Rating
     from platecal.exchangers.results import Sizing as Sizing
     from platecal.export.exporting import export as _export
@@ -63,7 +63,8 @@ _MODULES = {
     "analysis.monitoring.monitor": ("monitor",),
     "analysis.compare": ("compare_duty",),
     "analysis.design.search": ("design",),
-    "exchangers.duty.duty": ("Duty", "example_duty", "load_duty"),
+    "exchangers.duty.duty": ("Duty",),
+    "exchangers.loading": ("example_duty", "load_duty"),
     "analysis.rate": ("rate", "rate_many"),
     "exchangers.results": ("Rating", "Sizing"),
     "analysis.sizing": ("size",),

@@ -11,10 +11,11 @@ from platecal.core.notices import Notice
 from platecal.core.quantities import millimetres
 from platecal.correlations.base import Channel
 from platecal.display import data_frame
-from platecal.exchangers.duty.duty import AlternativePlate, Duty, DutyLike, as_duty
+from platecal.exchangers.duty.duty import AlternativePlate, Duty, DutyLike
 from platecal.exchangers.duty.overrides import changed
 from platecal.exchangers.duty.plate_pack import CorrelationLike, as_plate_pack
 from platecal.exchangers.duty.stream import TWO_PHASE_NAMES
+from platecal.exchangers.loading import as_duty
 from platecal.exchangers.notebook import flat_columns, plot_duties, ratings_html
 from platecal.exchangers.plate_pack.correlations import channel_of, resolve_correlation
 from platecal.exchangers.results import Rating, updated

@@ -10,12 +10,13 @@ from platecal.analysis.evaluation import evaluate as evaluate
 from platecal.analysis.frame import rate_frame
 from platecal.analysis.operating_point import operating_point
 from platecal.core.errors import InputError
-from platecal.exchangers.duty.duty import Duty, DutyLike, as_duty, loaded
+from platecal.exchangers.duty.duty import Duty, DutyLike
 from platecal.exchangers.duty.overrides import changed, with_arrays
 from platecal.exchangers.duty.plate_pack import CorrelationLike
 from platecal.exchangers.duty.stream import TWO_PHASE_NAMES
 from platecal.exchangers.frame.keys import Frame
 from platecal.exchangers.frame.results import FrameRating
+from platecal.exchangers.loading import as_duty, loaded
 from platecal.exchangers.results import Array, Rating
 from platecal.exchangers.two_phase.onset import can_saturate
 

@@ -13,12 +13,13 @@ from platecal.core.errors import InputError
 from platecal.core.notices import Notice
 from platecal.core.quantities import celsius
 from platecal.exchangers import search
-from platecal.exchangers.duty.duty import Duty, DutyLike, loaded
+from platecal.exchangers.duty.duty import Duty, DutyLike
 from platecal.exchangers.duty.plate_pack import CorrelationLike
 from platecal.exchangers.duty.plausibility import explaining_slips
 from platecal.exchangers.duty.stream import SIDES
 from platecal.exchangers.frame.keys import Frame
 from platecal.exchangers.frame.results import FrameRating
+from platecal.exchangers.loading import loaded
 from platecal.exchangers.reporting import INVALID_CODES
 from platecal.exchangers.results import Rating, Sizing
 from platecal.exchangers.search import CandidateSolver, Selection

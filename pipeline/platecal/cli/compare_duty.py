@@ -23,7 +23,7 @@ def compare_duty(
 ) -> None:
     """Print a duty's rating with each subject: a correlation's name or path, or a plate file."""
     from platecal.analysis import compare
-    from platecal.exchangers.duty.duty import as_duty
+    from platecal.exchangers.loading import as_duty
     from platecal.report.datasheet import comparison
     from platecal.report.datasheet_cells import as_text, in_units
 

@@ -61,7 +61,7 @@ def command(
       platecal rate duty.yaml --set 'hot.flow=3 kg/s' --html sheet.html
     """
     from platecal.analysis.rate import rate
-    from platecal.exchangers.duty.duty import as_duty
+    from platecal.exchangers.loading import as_duty
 
     check_output(html, (".html", ".htm"), force)
     inputs = read_duty_or_frame(duty, changes)
@@ -138,7 +138,7 @@ def setting_value(key: str, text: str) -> Any:
 
 def read_duty(path: Path, changes: list[str] | None) -> "Duty":
     """As `read_duty_or_frame`, for a command that takes one exchanger."""
-    from platecal.exchangers.duty.duty import as_duty
+    from platecal.exchangers.loading import as_duty
 
     duty = read_duty_or_frame(path, changes)
     with naming(path):
@@ -147,7 +147,7 @@ def read_duty(path: Path, changes: list[str] | None) -> "Duty":
 
 def read_duty_or_frame(path: Path, changes: list[str] | None) -> "Duty | Frame":
     """Load a duty file, and apply the `--set` options in `changes`."""
-    from platecal.exchangers.duty.duty import load_duty
+    from platecal.exchangers.loading import load_duty
 
     duty = load_duty(path)
     settings = dict(split_setting("--set", each) for each in changes or ())
