@@ -55,7 +55,7 @@ def correction_terms(rated: Resistances, usual: Resistances) -> Numbers:
     return np.column_stack([*films, *variations, constant])
 
 
-class Trend(NamedTuple):
+class Smoothed(NamedTuple):
     """Smoothed columns, and the variance of each sample's value in units of the noise's own."""
 
     columns: Numbers
@@ -64,7 +64,7 @@ class Trend(NamedTuple):
 
 def smoothed(
     seconds: Numbers, columns: Numbers, weights: Numbers, noise: Numbers, steps: list[int]
-) -> Trend:
+) -> Smoothed:
     """Fit every column with lines that join, between steps.
 
     Each period's number of lines is the best, by the Bayesian information criterion, for the sum
@@ -90,7 +90,7 @@ def smoothed(
                 best = criterion
                 trend[rows] = basis @ (inverse @ (scaled.T @ (columns[rows] / deviation)))
                 variance[rows] = np.sum(basis @ inverse * basis, axis=1)
-    return Trend(trend, variance)
+    return Smoothed(trend, variance)
 
 
 @dataclass(frozen=True)
