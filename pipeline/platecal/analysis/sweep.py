@@ -15,7 +15,7 @@ from platecal.analysis.rate import frame_with, rate, with_correlation
 from platecal.core.errors import InputError, concerning
 from platecal.core.notices import Notice, Warned, as_notice, prefixed
 from platecal.display import data_frame, html_table
-from platecal.exchangers.duty.duty import Duty, DutyLike, loaded
+from platecal.exchangers.duty.duty import Duty, DutyLike
 from platecal.exchangers.duty.exchanger import exchanger_types
 from platecal.exchangers.duty.overrides import (
     ARRAY_KEYS,
@@ -28,6 +28,7 @@ from platecal.exchangers.duty.plate_pack import CorrelationLike, Passes, as_plat
 from platecal.exchangers.duty.stream import SIDES
 from platecal.exchangers.frame.keys import Frame
 from platecal.exchangers.frame.results import FrameRating
+from platecal.exchangers.loading import loaded
 from platecal.exchangers.notebook import plot_grid
 from platecal.exchangers.plate_pack.geometry import check_passes
 from platecal.exchangers.results import Array, Rating, Sizing, plain

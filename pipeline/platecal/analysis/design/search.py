@@ -23,10 +23,11 @@ from platecal.core.errors import InputError
 from platecal.core.notices import Notice
 from platecal.correlations.entries.ranges import outside
 from platecal.exchangers.duty.design_bounds import DesignBounds
-from platecal.exchangers.duty.duty import Duty, DutyLike, as_duty
+from platecal.exchangers.duty.duty import Duty, DutyLike
 from platecal.exchangers.duty.plate_pack import PlatePack, as_plate_pack
 from platecal.exchangers.duty.plausibility import likely_slips
 from platecal.exchangers.duty.stream import SIDES
+from platecal.exchangers.loading import as_duty
 from platecal.exchangers.thermal.streams import prepare_streams
 from platecal.fluids.power_law import flow_index
 

@@ -1,9 +1,8 @@
 """A duty file: an exchanger, two streams, and what is asked of them."""
 
 from collections.abc import Mapping
-from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Self, get_args
+from typing import Annotated, Any, Self, get_args
 
 from pydantic import Field, PlainSerializer, PlainValidator, ValidationInfo, model_validator
 
@@ -28,13 +27,9 @@ from platecal.exchangers.duty.tube_bank import (
 from platecal.fluids.fluid import require_properties
 from platecal.fluids.power_law import flow_index
 from platecal.inputs.choices import match_choice
-from platecal.inputs.data import data_folder
-from platecal.inputs.documents import Model, Name, nearest_hint, parse, read_yaml
+from platecal.inputs.documents import Model, Name, nearest_hint
 from platecal.inputs.units.quantities import Length, Power
 from platecal.plates.plate import PlateField
-
-if TYPE_CHECKING:
-    from platecal.exchangers.frame.keys import Frame
 
 
 def _exchanger(value: Any, info: ValidationInfo) -> Exchanger:
@@ -264,6 +259,7 @@ class Duty(Model):
 
         Examples
         --------
+        >>> from platecal import example_duty
         >>> duty = example_duty("acid-cooler").changed({"hot.flow": "72 t/h", "plates": 41})
         >>> duty.hot.flow, duty.exchanger.plates
         (20.0, 41)
@@ -272,85 +268,3 @@ class Duty(Model):
 
 
 DutyLike = Duty | str | Path
-
-
-def load_duty(path: str | Path) -> "Duty | Frame":
-    """Read a duty from a YAML file.
-
-    Parameters
-    ----------
-    path : str or Path
-        A file with the keys of `Duty`, each quantity with its unit.
-
-    Returns
-    -------
-    Duty or Frame
-        In SI; a `Frame` if the file has `sections`. With no `name`, it takes the file's.
-
-    Raises
-    ------
-    InputError
-        If the file cannot be read or a value is impossible. It names the line and the cure.
-
-    Examples
-    --------
-    >>> _ = Path("cooler.yaml").write_text(
-    ...     "exchanger: {U: 3 kW/(m2 K), area: 5 m2}\\n"
-    ...     "hot: {fluid: water, flow: 2 kg/s, inlet: 60 degC}\\n"
-    ...     "cold: {fluid: water, flow: 3 kg/s, inlet: 15 degC}"
-    ... )
-    >>> duty = load_duty("cooler.yaml")
-    >>> duty.name, duty.exchanger.U
-    ('cooler', 3000.0)
-    """
-    from platecal.exchangers.frame.keys import Frame  # whose sections are duties
-
-    data = read_yaml(path)
-    kind: Any = Frame if data.keys() & {"sections", "streams"} else Duty
-    duty = parse(kind, data, source=Path(path), folder=Path(path).parent)
-    stem = "".join(letter for letter in Path(path).stem if letter.isprintable())[:100].strip()
-    return duty if duty.name else duty.model_copy(update={"name": stem or None})
-
-
-def example_duty(name: str) -> "Duty | Frame":
-    """Load one of the example duties that come with platecal.
-
-    Parameters
-    ----------
-    name : str
-        A file's name in cases/duties without `.yaml`, such as "acid-cooler" or "recuperator".
-
-    Returns
-    -------
-    Duty or Frame
-
-    Raises
-    ------
-    InputError
-        If there is no such example. It lists those that there are.
-
-    Examples
-    --------
-    >>> example_duty("acid-cooler").exchanger.plates
-    107
-    """
-    files = {path.stem: path for path in sorted((data_folder("cases") / "duties").glob("*.yaml"))}
-    if name not in files:
-        raise InputError(f"unknown example {name!r}; choose from {', '.join(files)}")
-    return load_duty(files[name])
-
-
-def loaded(duty: "DutyLike | Frame") -> "Duty | Frame":
-    """Return the duty or the frame itself, or the one that is read from this path."""
-    return load_duty(duty) if isinstance(duty, str | PathLike) else duty
-
-
-def as_duty(duty: "DutyLike | Frame") -> Duty:
-    """As `loaded`, for what takes one exchanger."""
-    if not isinstance(found := loaded(duty), Duty):
-        raise InputError(
-            "a duty with `sections` is for `rate`, `size` and `sweep`; write the one section as a "
-            "duty of its own",
-            "sections",
-        )
-    return found

@@ -5,8 +5,9 @@ from functools import cache
 from importlib import import_module
 from typing import Any, ClassVar
 
+from platecal.core.quantities import KINDS
 from platecal.inputs.documents import Model
-from platecal.inputs.units.quantities import HeatTransferCoefficient
+from platecal.inputs.units.quantities import HeatTransferCoefficient, unit_of_field
 
 # For each key: its unit, its usual least and most, and the unit probably meant below and above.
 UsualValues = dict[str, tuple[str, float, float, str, str]]
@@ -52,7 +53,15 @@ class Exchanger(Model):
 
     def datasheet_rows(self, rating: Any) -> list[tuple[str, str, Any]]:
         """The rows that describe it: a label, a key of `core.quantities.KINDS` or "", a value."""
-        return []
+        kinds = {units[0]: kind for kind, units in reversed(KINDS.items()) if units[0]}
+        rows = []
+        for key, value in self:
+            unit = unit_of_field(type(self), key) or ""
+            label = key.replace("_", " ").capitalize()
+            is_plain = unit in kinds or unit in ("", "1")
+            shown = value if isinstance(value, int | float | None) else str(value)
+            rows.append((label if is_plain else f"{label}, {unit}", kinds.get(unit, ""), shown))
+        return rows
 
     def path_length(self, side: str) -> Any:
         """The length in m that a stream travels at its rated velocity, or None if it is unknown."""
