@@ -25,6 +25,7 @@ def _corrections(rating: Rating[float]) -> list[tuple[Any, ...]]:
     return [
         ("Uneven flow on a plate, in h", "change", found.uneven_flow),
         ("Uneven wall, in U", "change", found.uneven_wall),
+        ("Thermal entrance, in U", "change", found.entrance),
         ("Unequal channels, in duty", "change", found.maldistribution),
         ("End effects, in duty", "change", found.end_effects),
     ]
