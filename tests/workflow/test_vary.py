@@ -84,6 +84,13 @@ def test_a_two_stream_study_refuses_joints(tmp_path):
         load_study(tmp_path / "two.yaml")
 
 
+@pytest.mark.parametrize("key, value", [("edges", "{reynolds: 3200}"), ("family", "pairs")])
+def test_a_pair_of_chevrons_has_no_strips_and_no_family(study, key, value):
+    pair = "{pattern: chevron, angle: 30 deg, second_angle: 60 deg, depth: 3 mm, pitch: 9 mm}"
+    with pytest.raises(InputError, match=f"`{key}` is for chevrons of one angle"):
+        load_study(study(f"plates: [{pair}]", f"{key}: {value}"))
+
+
 @pytest.mark.slow
 def test_a_varied_run_gives_the_flat_channel_at_no_amplitude(study, tmp_path):
     from platecal import run_study

@@ -363,6 +363,11 @@ class Study(Model):
         chevrons = [plate for plate in self.plates if plate.pattern == "chevron"]
         if self.edges and not chevrons:
             raise InputError("`edges` applies to chevron plates, and this study has none")
+        pairs = [plate for plate in chevrons if plate.second_angle not in (None, plate.angle)]
+        if pairs and (key := "edges" if self.edges else self.family and "family"):
+            raise InputError(
+                f"`{key}` is for chevrons of one angle, and {pairs[0].label} has two; remove it"
+            )
         shapes = {rounded(plate.relative_wavelength()) for plate in chevrons}
         pressings = {tuple(plate.shape_features()) for plate in chevrons}
         alike = len(shapes) == len(pressings) == 1
