@@ -20,7 +20,7 @@ _APART = 0.12
 _BORROWED_EXPONENT_ERROR, _OWN_EXPONENT_ERROR = 0.15, 0.04
 
 
-class SolvedFlow(NamedTuple):
+class TrialFlow(NamedTuple):
     """One solve: ln of Re, h·A and the cost, and the standard errors of the last two."""
 
     ln_re: float
@@ -32,7 +32,7 @@ class SolvedFlow(NamedTuple):
     friction: float
 
     @classmethod
-    def of(cls, result: CellResult, prandtl: float, equal: str) -> "SolvedFlow":
+    def of(cls, result: CellResult, prandtl: float, equal: str) -> "TrialFlow":
         """Read a usable `result` at one of its Prandtl numbers, extrapolated as a study would."""
         solved, point = SolvedPoint("sweep", result), result.point
         values, errors = solved.raw, solved.noise
@@ -60,7 +60,7 @@ class ReynoldsExponents(NamedTuple):
     cost: float
     of_speed: float
 
-    def between(self, first: SolvedFlow, second: SolvedFlow) -> "ReynoldsExponents":
+    def between(self, first: TrialFlow, second: TrialFlow) -> "ReynoldsExponents":
         """Return those between two flows, kept to what a channel can have."""
         step = second.ln_re - first.ln_re
         heat, cost = (second.heat - first.heat) / step, (second.cost - first.cost) / step
@@ -90,7 +90,7 @@ class MatchedFlow(NamedTuple):
         return math.hypot(self.noise, self.step_error)
 
 
-def match_cost(flows: Sequence[SolvedFlow], cost: float, usual: ReynoldsExponents) -> MatchedFlow:
+def match_cost(flows: Sequence[TrialFlow], cost: float, usual: ReynoldsExponents) -> MatchedFlow:
     """Move the nearest of a shape's `flows` to `cost`, by its own exponents or the `usual`."""
     nearest, *others = sorted(flows, key=lambda flow: abs(flow.cost - cost))
     partner = next((each for each in others if abs(each.ln_re - nearest.ln_re) >= _APART), None)

@@ -16,7 +16,7 @@ from platecal.workflow.cost import duration, estimate
 from platecal.workflow.optimisation.objective import (
     MatchedFlow,
     ReynoldsExponents,
-    SolvedFlow,
+    TrialFlow,
     match_cost,
 )
 from platecal.workflow.optimisation.problem import ShapeProblem
@@ -190,10 +190,10 @@ class BayesianSearch:
 
     def _flows(
         self, shape: Shape | None, reynolds: Sequence[float], *, finer: bool = False
-    ) -> list[SolvedFlow]:
+    ) -> list[TrialFlow]:
         results = (self.results.get(self.point(shape, re, finer=finer).key) for re in reynolds)
         prandtl, equal = self.problem.prandtl, self.problem.settings.equal
-        return [SolvedFlow.of(each, prandtl, equal) for each in results if each and each.usable]
+        return [TrialFlow.of(each, prandtl, equal) for each in results if each and each.usable]
 
     def _cost(self, point: CellPoint) -> float:
         """Its forecast, corrected by how the forecasts have fared so far."""
