@@ -169,3 +169,9 @@ def test_fit_saves_a_table_with_second_variables_as_one_entry(tmp_path, capsys):
     assert status == 0 and "a shape left out is predicted within" in out
     assert [each.name for each in platecal.load_entry(tmp_path / "e.json").parameters] == NAMES
     assert run(capsys, "library", "diff", tmp_path / "e.json", tmp_path / "e.json")[0] == 0
+
+
+def test_the_only_shape_at_zero_is_predicted_without_a_logarithm():
+    rows = [(re, rib, (0.1 + rib) * re**0.5) for re in (10, 20, 40) for rib in (0, 0.2, 0.4, 0.6)]
+    fitted = fit_shapes(pd.DataFrame(rows, columns=["Re", "rib", "Nu"]), ["rib"], pr=5)
+    assert np.isfinite(fitted.shapes[0].nusselt_left_out).all()

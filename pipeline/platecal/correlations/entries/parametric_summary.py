@@ -1,6 +1,7 @@
 """An entry across shapes in words and in rows: its equations, their intervals and their errors."""
 
 import math
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
@@ -15,13 +16,11 @@ def describe_parametric(entry: ParametricEntry) -> list[str]:
     spans = "; ".join(f"{each.name} {each.span}" for each in entry.parameters)
     lines = [f"{len(entry.shapes)} shapes: {spans}"]
     for symbol, surface in entry.surfaces.items():
-        lines += [equation(symbol, surface), f"  where {definitions(entry, surface)}"]
-        if intervals := [
-            f"{row['term']} {row['95 %'][0]:.3g} to {row['95 %'][1]:.3g}"
-            for row in _coefficients(surface)
-            if row["95 %"]
-        ]:
-            lines.append(f"  95 %: {'; '.join(intervals)}")
+        # A term is not split over two lines.
+        terms = [term.replace(" ", "\0") for term in _terms(symbol, surface, with_intervals=True)]
+        wrapped = wrap(" ".join(terms), 96, subsequent_indent="    ", break_on_hyphens=False)
+        lines += [line.replace("\0", " ") for line in wrapped]
+        lines.append(f"  where {definitions(entry, surface)}; ± is 95 %")
         lines += [f"  the exponent of {name} is assumed, not fitted" for name in surface.assumed]
         lines.append(
             f"  a shape left out is predicted within {math.expm1(surface.left_out_max):.1%} "
@@ -32,12 +31,21 @@ def describe_parametric(entry: ParametricEntry) -> list[str]:
 
 def equation(symbol: str, surface: ResponseSurface) -> str:
     """Return the polynomial for ln Nu or ln f as text, in the symbols of `definitions`."""
-    first, *others = _coefficients(surface)
-    terms = [
-        f" {'-' if row['coefficient'] < 0 else '+'} {abs(row['coefficient']):.4g} {row['term']}"
-        for row in others
-    ]
-    return f"ln {symbol} = {first['coefficient']:.5g}{''.join(terms)}"
+    return " ".join(_terms(symbol, surface, with_intervals=False))
+
+
+def _terms(symbol: str, surface: ResponseSurface, *, with_intervals: bool) -> list[str]:
+    texts = []
+    for term in surface.terms:
+        is_constant, value = not any(term.powers), term.coefficient
+        size = f"{value:.5g}" if is_constant else f"{abs(value):.4g}"
+        if with_intervals and term.ci95:
+            size = f"({size} ± {term.ci95[1] - value:.2g})"
+        sign = "-" if value < 0 else "+"
+        texts.append(
+            f"ln {symbol} = {size}" if is_constant else f"{sign} {size} {_term(term.powers)}"
+        )
+    return texts
 
 
 def definitions(entry: ParametricEntry, surface: ResponseSurface) -> str:

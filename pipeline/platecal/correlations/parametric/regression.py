@@ -25,13 +25,13 @@ from platecal.correlations.fit.strata import t95
 
 Powers = tuple[int, ...]
 
-MOST_TERMS, MOST_FOLDS = 24, 24
-# Of a term, of one parameter in it, and of Pr.
-_DEGREE, _PARAMETER_DEGREE, _PRANDTL_DEGREE = 4, 3, 2
+MOST_TERMS, MOST_FOLDS = 40, 24
+# Of a term, of one parameter in it, of Re and of Pr.
+_DEGREE, _PARAMETER_DEGREE, _REYNOLDS_DEGREE, _PRANDTL_DEGREE = 6, 3, 4, 2
 # The shortest equation is taken whose error is within this factor of the least, plus this in ln.
 _PARSIMONY = (1.05, 0.001)
 # The selection ends after so many terms that do not lower the error.
-_PATIENCE = 4
+_PATIENCE = 10
 # With fewer shapes, leaving one out leaves too little to choose terms by, and a flow is left out.
 _FEWEST_SHAPES_TO_CHOOSE = 5
 # In ln. Over less, Re or Pr gives no exponent.
@@ -138,7 +138,7 @@ def _degrees(sample: ShapeSample) -> list[int]:
     if levels < 2:
         # At one flow rate, Re differs between shapes through Dh alone.
         levels = int(cluster(ln_re).max()) + 1 if np.ptp(ln_re) > 4 * _LEAST_SPREAD else 1
-    of_re = min(levels - 1 - (levels > 3), _DEGREE)
+    of_re = min(levels - 1 - (levels > 3), _REYNOLDS_DEGREE)
     of_pr = min(int(cluster(ln_pr).max()), _PRANDTL_DEGREE) if np.ptp(ln_pr) > _LEAST_SPREAD else 0
     parameters = list(sample.columns.values())[2:]
     return [of_re, of_pr, *(min(len(np.unique(v)) - 1, _PARAMETER_DEGREE) for v in parameters)]
