@@ -11,6 +11,7 @@ from platecal.core.constants import ZERO_CELSIUS
 from platecal.correlations.base import Channel
 from platecal.correlations.entries.fitted import BandedCorrelation
 from platecal.correlations.entries.laws import Array
+from platecal.display import log_axes
 from platecal.plates.plate import Plate
 from platecal.report.page import new_figure, plain
 from platecal.report.study.content import HeatingConditions, Row, StudyReport
@@ -255,16 +256,12 @@ def _legend(
 
 
 def _tidy(axes: "Axes") -> None:
-    from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
-
-    for axis in (axes.xaxis, axes.yaxis):
+    for name, axis in (("x", axes.xaxis), ("y", axes.yaxis)):
         low, high = axis.get_view_interval()
-        if axis.get_scale() == "log":
-            if high / low < 1.1:
-                (axes.set_xlim if axis is axes.xaxis else axes.set_ylim)(low / 1.1, high * 1.1)
-            steps = (1, 2, 5) if high / low < 40 else (1, 3) if high / low < 300 else (1,)
-            even = MaxNLocator(6, steps=[1, 2, 5, 10])
-            axis.set_major_locator(even if high / low < 8 else LogLocator(subs=steps))
-            axis.set_minor_locator(NullLocator())
-        axis.set_major_formatter("{x:,g}")
+        if axis.get_scale() != "log":
+            axis.set_major_formatter("{x:,g}")
+            continue
+        if high / low < 1.1:
+            axes.set(**{f"{name}lim": (low / 1.1, high * 1.1)})
+        log_axes(axes, name)
     axes.grid(alpha=0.3)

@@ -27,8 +27,8 @@ _SYMBOLS = {
 _CELL = {
     "U": "The mean velocity. b/U is the time in which the fluid travels one gap.",
     "GCI": "The grid convergence index: the 95 % error of a raw value, judged from its change "
-    "between meshes. A correction replaces most of it, so a correlation's own mesh error can be "
-    "far smaller.",
+    "between meshes. Where a correction replaces most of it, a correlation's own mesh error can "
+    "be far smaller.",
 }
 _TWO_STREAMS = {"U": "The overall heat-transfer coefficient, from the hot stream to the cold."}
 _MODELS = {
