@@ -1,6 +1,6 @@
 """Speed and scaling of the rater, `fit` and the command line, as a Markdown table.
 
-    python benchmarks/rater.py
+    python benchmarks/rater.py [arrays] [plates] [tables] [start_up]
 
 Times are CPU times, the best of several rounds in which the two sides of a ratio take turns.
 """
@@ -17,6 +17,7 @@ import time
 import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
+from operator import attrgetter
 from pathlib import Path
 
 # Idle BLAS threads spin, which would count as CPU time.
@@ -62,7 +63,8 @@ def plain_loop(duty: platecal.Duty, hot_flows: list[float], cold_flows: list[flo
     section = (pack.plates - 1) / 2 * plate.depth * pack.width
     port, angle = math.pi / 4 * pack.port_diameter**2, plate.angle
     fixed = plate.thickness / plate.wall_conductivity() + duty.hot.fouling + duty.cold.fouling
-    hot, cold = (tuple(dict(side.fluid).values()) for side in (duty.hot, duty.cold))
+    properties = attrgetter("density", "cp", "viscosity", "conductivity")
+    hot, cold = properties(duty.hot.fluid), properties(duty.cold.fluid)
     hot_inlet, cold_inlet = duty.hot.inlet, duty.cold.inlet
 
     def side(flow: float, density: float, cp: float, mu: float, k: float) -> tuple[float, ...]:
@@ -193,6 +195,7 @@ def start_up() -> Iterator[Row]:
 
 if __name__ == "__main__":
     print("| Job | First | Second | Ratio |\n|---|---|---|---|")
-    for part in (arrays, plates, tables, start_up):
-        for row in part():
+    parts = {each.__name__: each for each in (arrays, plates, tables, start_up)}
+    for chosen in sys.argv[1:] or parts:
+        for row in parts[chosen]():
             print("| " + " | ".join(row) + " |", flush=True)
