@@ -7,7 +7,7 @@ from pathlib import Path
 
 from platecal.cfd.cell import CellSolver
 from platecal.cfd.errors import NoSteadyState
-from platecal.cfd.fields.stored import save_fields
+from platecal.cfd.field_files import save_fields
 from platecal.cfd.native.interface import NativeSolver
 from platecal.cfd.openfoam.interface import OpenFoamSolver
 from platecal.cfd.records import CellPoint, CellResult, SolverName

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from platecal.cfd.cell import Fields
+from platecal.cfd.field_files import load_fields
 from platecal.cfd.fields.region import ChannelField, Region
-from platecal.cfd.fields.stored import load_fields
 from platecal.cfd.measure import bulk_excess, reference_viscosity, wall_shear_rate
 from platecal.cfd.mesh.grid import Grid, wall_faces
 from platecal.cfd.mesh.interpolate import transferred

@@ -14,7 +14,7 @@ import numpy as np
 
 from platecal.cfd import measure
 from platecal.cfd.cell import Fields
-from platecal.cfd.fields.stored import load_fields
+from platecal.cfd.field_files import load_fields
 from platecal.cfd.mesh.grid import Grid
 from platecal.cfd.mesh.layered import LayeredGrid
 from platecal.cfd.openfoam.cell import heat, near_wall, steady

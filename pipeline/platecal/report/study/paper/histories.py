@@ -6,7 +6,7 @@ from zipfile import BadZipFile
 import numpy as np
 
 from platecal.cfd.cell import TimeHistory
-from platecal.cfd.fields.stored import load_histories
+from platecal.cfd.field_files import load_histories
 from platecal.correlations.entries.laws import Array
 from platecal.report.study.charts import short_label
 from platecal.report.study.content import Row, SolvedFlow, StudyReport, model_name

@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from platecal.cfd.field_files import load_fields, load_histories
 from platecal.cfd.fields.cell_region import cell_region
-from platecal.cfd.fields.stored import load_fields, load_histories
 from platecal.cfd.mesh.grid import wall_faces
 from platecal.cfd.native import history
 from platecal.cfd.native.field_statistics import FieldStatistics
