@@ -189,8 +189,11 @@ def _at_saturation_found(duty: Duty, side: SideName) -> Rating[float]:
     raise InputError(f"no {process} temperature meets the target: {cause}{beyond}", key)
 
 
-def _part_load(rating: Rating[float]) -> tuple[Stream, float] | None:
-    """The saturated steam with which the whole area just gives the duty, and its pressure drop."""
+def _part_load(rating: Rating[float]) -> tuple[Stream, float, bool] | None:
+    """The saturated steam with which the whole area just gives the duty, and its pressure drop.
+
+    The flag says that lower steam would do, but chokes.
+    """
     from platecal.exchangers.two_phase.sizing import assess, sizing_balance  # imports ht
 
     cold, ua = rating.cold, rating.U_fouled * rating.area
@@ -215,7 +218,8 @@ def _part_load(rating: Rating[float]) -> tuple[Stream, float] | None:
         return None
     # Short of a root, the steam is as low as it can be without choking, or the valve is wide open.
     steam, found = outcome.nearest.result
-    return steam, float(found.drops.get("hot", 0.0))
+    chokes = not outcome.is_found and outcome.nearest.excess > 0 and outcome.fault is not None
+    return steam, float(found.drops.get("hot", 0.0)), chokes
 
 
 def _with_part_load(rating: Rating[float]) -> Rating[float]:
@@ -228,12 +232,13 @@ def _with_part_load(rating: Rating[float]) -> Rating[float]:
     if (found := _part_load(rating)) is None:
         text = "the steam's pressure at this load was not found, so the trap is not checked"
         return updated(rating, [Notice("unchecked", text, "hot.back_pressure")])
-    (steam, drop), behind = found, supply.back_pressure
+    (steam, drop, chokes), behind = found, supply.back_pressure
     pressure, saturation = steam.pressure, steam.inlet
     change = replace(change, part_load_pressure=pressure, part_load_saturation=saturation)
     behind = ATMOSPHERE if behind is None else behind
     values: dict[str, Any] = {"pressure": kilopascals(pressure), "at": celsius(saturation)}
     text = "to hold the target, the valve lowers the steam to {pressure}, which condenses at {at}"
+    text += "; any lower, it would choke in the channels" * chokes
     code, key = "controlled", "hot.flow"
     if pressure - drop <= behind:
         code, key = "trap-stalls", "hot.back_pressure"
