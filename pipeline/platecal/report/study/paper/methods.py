@@ -201,7 +201,8 @@ def _solution(report: StudyReport, flows: Sequence[SolvedFlow]) -> list[str]:
         ]
     if report.heating and any(flow.result.answer.model != "laminar" for flow in flows):
         sentences.append(
-            f"The turbulent Prandtl number was {TURBULENT_PRANDTL}, and no wall function was used."
+            f"The turbulent Prandtl number was {TURBULENT_PRANDTL}, and no log law was assumed at "
+            "the walls."
         )
         sentences += [_NEAR_WALL] * any(map(_is_limited, flows))
     return sentences

@@ -40,7 +40,7 @@ def model_errors(report: StudyReport) -> list[PaperItem]:
     caption = (
         f"The raw result of each RANS model at Pr {pr:.3g}, and its error against the LES of the "
         "same plate and flow. The LES is extrapolated to a vanishing cell size and the model is "
-        "not, so the error includes that of the model's mesh."
+        "not, so the error includes that of the model's mesh, and of its wider gap at any contact."
     )
     table = make_table(shown, _COLUMNS)._replace(words=("model",))
     items: list[PaperItem] = [PaperTable(_NAME, rows, table, caption + selection(report, _NAME))]
