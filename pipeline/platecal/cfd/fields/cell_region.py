@@ -15,6 +15,9 @@ from platecal.cfd.records import CellResult
 from platecal.cfd.solvers import SOLVERS
 from platecal.fluids.properties import Properties
 
+# A skewed cell is shown in a window of so many columns, at least so many gaps and cells long.
+_WINDOW_COLUMNS, _WINDOW_GAPS, _WINDOW_CELLS = (128, 96), 14, 2
+
 
 def nearest_prandtl(result: CellResult, fluid: Properties) -> float:
     """Of the Prandtl numbers solved, the one most like the fluid's."""
@@ -80,7 +83,18 @@ def cell_region(
         unsteady=unsteady,
     )
     is_instant = answer.averaged_time is not None and not has_mean
-    return Region(channels=(channel,), sides=grid.sides, periodic=True, instantaneous=is_instant)
+    return Region(
+        channels=(channel,),
+        sides=grid.sides,
+        periodic=True,
+        instantaneous=is_instant,
+        is_window=_is_skewed(grid),
+    )
+
+
+def _is_skewed(grid: Grid) -> bool:
+    (_, aside), (ahead, _) = grid.surface.periods
+    return not np.allclose([aside, ahead], 0)
 
 
 def _on_rectangular_grid(
@@ -89,6 +103,13 @@ def _on_rectangular_grid(
     """Interpolated onto rows along the flow, with twice the cells so that little is smoothed."""
     along, across, layers = rhombus.shape
     grid = replace(rhombus, sides="shifted", shape=(2 * along, across, layers))
+    if _is_skewed(rhombus):
+        # No rectangle of it repeats, so one is cut that is large enough not to be tiled.
+        length = max(_WINDOW_GAPS, _WINDOW_CELLS * rhombus.surface.length)
+        width = length * _WINDOW_COLUMNS[1] / _WINDOW_COLUMNS[0]
+        grid = replace(
+            rhombus, sides="cyclic", shape=(*_WINDOW_COLUMNS, layers), length=length, width=width
+        )
     in_cells = {name: transferred(values, rhombus, grid) for name, values in in_cells.items()}
     in_cells["U"] *= grid.mean_velocity / np.average(in_cells["U"][..., 0], weights=grid.volumes)
     # Each wall is interpolated as a grid of two layers.

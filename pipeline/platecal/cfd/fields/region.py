@@ -82,6 +82,8 @@ class Region:
     periodic: bool
     # One instant of an unsteady flow, not a mean.
     instantaneous: bool = False
+    # A rectangle cut from a skewed pattern, whose opposite sides do not match.
+    is_window: bool = False
 
     def __post_init__(self) -> None:
         if self.sides == "shifted" and not self.periodic:

@@ -32,6 +32,8 @@ class Residence(BaseModel):
 
 def residence_times(region: Region, length: float | None = None) -> list[Residence]:
     """`length` is that of the real channel, to which a periodic region is scaled."""
+    if region.is_window:
+        return []
     whole = region.unfolded()
     return [
         _residence(whole, channel, length if length and region.periodic else channel.length)
