@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from difflib import get_close_matches
+from functools import lru_cache
 from typing import TypeVar
 
 from platecal.core.errors import InputError
@@ -69,6 +70,7 @@ _OTHER_NAMES = {
 }
 
 
+@lru_cache(maxsize=512)
 def _plain(name: str) -> str:
     name = re.sub(r"[\s_/®™-]+", "", name.casefold()).replace("aluminum", "aluminium")
     return re.sub(r"^(aisi|ss)(?=\d)", "", name)
