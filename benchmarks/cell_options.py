@@ -1,10 +1,9 @@
 """Measure what a cell can be asked for beside the defaults.
 
-    python benchmarks/cell_options.py {models,cases,power-law} [--out FOLDER]
+    python benchmarks/cell_options.py {models,cases} [--out FOLDER]
 
 models: each RANS model on the coarse mesh, against the extrapolated LES on the fine one.
 cases: standalone OpenFOAM cases, against the points that they were written from.
-power-law: creeping flow on a chevron, its cost, and the effect of the least shear rate.
 """
 
 import argparse
@@ -12,17 +11,15 @@ import re as regex
 import subprocess
 import tempfile
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 from native_points import CUPCAKE, FOLDER, HARD, MIDDLE, RE, SOFT, WASHBOARD, native
-from solving import percent, solved, table, timed
+from solving import percent, solved, table
 
 from platecal.cfd.gci import level_errors
-from platecal.cfd.native import power_law
 from platecal.cfd.openfoam.standalone.case import reproduces, write_case
 from platecal.cfd.records import K_EPSILON_MODELS, RANS_MODELS, CellPoint
-from platecal.cfd.solvers import SOLVERS, solve_cell
+from platecal.cfd.solvers import solve_cell
 from platecal.workflow.corrections.curve import SolvedPoint
 
 
@@ -68,20 +65,8 @@ def cases(out: Path) -> str:
     return table(["Point", "Solver", "Wall", "Expected within 1 %", "f; Nu"], rows)
 
 
-def creeping(out: Path) -> str:
-    rows, usual = [], power_law.LEAST_SHEAR_RATE
-    for n, least in ((1, usual), (0.5, usual), (0.5, usual / 3), (0.2, usual)):
-        point = native(HARD, 0.1).model_copy(update={"flow_index": n})
-        patched = patch.object(power_law, "LEAST_SHEAR_RATE", least)
-        with patched, tempfile.TemporaryDirectory() as scratch:
-            seconds, (result, _) = timed(SOLVERS["native"].solve, point, Path(scratch), 1)
-        meshes = ", ".join(f"{level.f_darcy * point.re:.2f}" for level in result.levels)
-        rows.append([n, f"{least:.2g}", result.status, meshes, f"{seconds:.0f}"])
-    return table(["n", "Least shear rate", "Status", "f Re: draft, coarse", "Core-seconds"], rows)
-
-
 if __name__ == "__main__":
-    tasks = {"models": models, "cases": cases, "power-law": creeping}
+    tasks = {"models": models, "cases": cases}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("task", choices=tasks)
     parser.add_argument("--out", type=Path, default=Path("out/cell-options"))
