@@ -9,8 +9,9 @@ from scipy.sparse.linalg import spsolve
 from platecal import Plate, datasheet_html, example_duty, rate
 from platecal.correlations.building import build_entry
 from platecal.correlations.entries.schema import save_entry
-from platecal.report.datasheet import datasheet, pressure_parts
+from platecal.report.datasheet import datasheet
 from platecal.report.datasheet_parts.plate import plate_figure
+from platecal.report.datasheet_parts.pressure import pressure_parts
 
 # The demo's hot side, on a plate that is stated here in full.
 DENSITY, VISCOSITY = 992.2, 0.653e-3

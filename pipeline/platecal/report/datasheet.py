@@ -8,6 +8,7 @@ from platecal.exchangers.frame.results import FrameRating
 from platecal.exchangers.results import Pasteurised, Rating, Sizing, StreamRating
 from platecal.report.datasheet_cells import Qualified, Section, cell, section
 from platecal.report.datasheet_parts.frame import frame_sections
+from platecal.report.datasheet_parts.pressure import pressure_parts
 from platecal.report.datasheet_parts.two_phase import two_phase_sections
 from platecal.report.datasheet_parts.verdict import FOUND, shown_margin
 from platecal.report.datasheet_parts.verdict import verdict as verdict
@@ -29,22 +30,6 @@ def _corrections(rating: Rating[float]) -> list[tuple[Any, ...]]:
         ("Unequal channels, in duty", "change", found.maldistribution),
         ("End effects, in duty", "change", found.end_effects),
     ]
-
-
-def pressure_parts(rating: Rating[float]) -> list[tuple[Any, ...]]:
-    """The rows whose values add up to the hot and the cold pressure drop, in Pa."""
-
-    def parts(stream: StreamRating[float]) -> tuple[float | None, ...]:
-        within = stream.dp_distribution or None, stream.dp_maldistribution or None
-        change = stream.phase_change
-        moving = (change.dp_acceleration, change.dp_gravity) if change else (None, None)
-        field = stream.dp_channel and stream.dp_channel - sum(filter(None, within + moving))
-        return field, *within, stream.dp_port, *moving
-
-    labels = ["Friction loss", "Spreading from the ports", "Maldistribution", "Port or header loss"]
-    labels += ["Acceleration", "Gravity"]
-    rows = zip(labels, parts(rating.hot), parts(rating.cold), strict=True)
-    return [(label, "pressure", hot, cold) for label, hot, cold in rows]
 
 
 def _overall(rating: Rating[float]) -> list[tuple[Any, ...]]:

@@ -11,8 +11,8 @@ from platecal.correlations.whole_plate.rated_flow import flow_between_ports
 from platecal.exchangers.duty.plate_pack import as_plate_pack
 from platecal.exchangers.plate_pack.correlations import correlations_of, ports_of
 from platecal.exchangers.results import Rating
-from platecal.report.datasheet import pressure_parts
 from platecal.report.datasheet_cells import shown
+from platecal.report.datasheet_parts.pressure import pressure_parts
 from platecal.report.page import new_figure
 
 if TYPE_CHECKING:

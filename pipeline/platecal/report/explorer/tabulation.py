@@ -127,7 +127,8 @@ def _curves(correlation: Correlation, channel: Channel, prandtl: Array) -> dict[
     if correlation.has_friction:
         # An entry's f may be fitted over a range of its own.
         fit = getattr(getattr(correlation, "entry", None), "friction", None)
-        re = np.geomspace(*fit.re_range, _RE_POINTS) if hasattr(fit, "re_range") else re
+        if ends := getattr(fit, "re_range", None):
+            re = np.geomspace(ends[0], ends[1], _RE_POINTS)
         try:
             found = correlation.friction(re, channel), correlation.friction_band(re, channel)
         except InputError:
