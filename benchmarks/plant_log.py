@@ -1,6 +1,6 @@
 """How well `monitor` recovers a known fouling from synthetic years of hourly data.
 
-    python benchmarks/plant_log.py            the table of docs/monitor.md
+    python benchmarks/plant_log.py            the figures of docs/existing-units.md
     python benchmarks/plant_log.py FILE.csv   write one such log, to try `monitor` on
 
 Each log is rated with one correlation and monitored with Martin's. It has 0.1 K and 1 % of noise,

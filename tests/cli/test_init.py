@@ -3,6 +3,7 @@ import json
 import pytest
 
 import platecal
+from platecal.cli.init import STARTERS, Kind
 from platecal.cli.main import main
 
 
@@ -30,6 +31,18 @@ def test_a_two_phase_duty_runs_as_written_and_meets_its_target(kind, capsys):
     assert main(["rate", f"{kind}.yaml", "--json"]) == 0
     result = json.loads(capsys.readouterr().out)
     assert result["meets_duty"] and result["meets_pressure_limits"] and result["zones"]
+
+
+def test_every_starter_is_offered():
+    assert {path.stem for path in STARTERS.glob("*.yaml")} == set(Kind)
+
+
+@pytest.mark.parametrize("kind", ["datasheet", "find-flow", "crossflow", "pasteuriser"])
+def test_an_existing_unit_runs_as_written_and_meets_its_target(kind, capsys):
+    assert main(["init", kind]) == 0
+    capsys.readouterr()
+    assert main(["rate", f"{kind}.yaml", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["meets_duty"]
 
 
 @pytest.mark.parametrize("kind", ["study", "two-stream"])

@@ -39,6 +39,8 @@ _USUAL_HEAT, _USUAL_FRICTION, _USUAL_ASYMMETRY = 2.0, 5.0, 1.6
 _NEAR_THE_SHEET = 4.0
 # Past this change in the area, the ports' share of the pressure drop matters.
 _RESIZED = 0.1
+# In ln Δp, for each unit of ln area: other channels share the ports' flow more or less evenly.
+_RESIZING_ERROR = 0.1
 # With no count of plates, `size` tries these multiples of the sheet's area.
 _AREAS = np.geomspace(1 / 20, 20, 1201)
 _REMEMBERED = 16
@@ -215,11 +217,13 @@ class DatasheetModel(SegmentedModel):
         return SideCoefficients(re, pr, nusselt, h, friction, velocity, drop, shear)
 
     def _drop_error(self, side: str, place: Numbers, port_share: Numbers) -> Numbers:
-        """Of ln Δp: from the trend of f, and from how the sheet's Δp is shared with the ports."""
+        """Of ln Δp: from the trend of f, the ports' share of the sheet's Δp, and a new size."""
         assert self.anchor.port_shares is not None
         trend = (1 - port_share) * np.interp(place, LN_RE, self.plate.friction_spread[side])
         on_sheet = self.anchor.port_shares[side]
-        return np.hypot(trend, self.plate.port_spread * (port_share - on_sheet) / (1 - on_sheet))
+        ports = self.plate.port_spread * (port_share - on_sheet) / (1 - on_sheet)
+        resized = _RESIZING_ERROR * np.log(self.area / self.plate.typical.area)
+        return np.sqrt(trend**2 + ports**2 + resized**2)
 
     def port_loss(self, side: Side, density: Numbers) -> Numbers:
         factor = self.anchor.ports.get(side.name)
@@ -287,8 +291,8 @@ class DatasheetModel(SegmentedModel):
         is_resized = np.any(np.abs(self.area / self.plate.typical.area - 1) > _RESIZED)
         if is_resized and self.anchor.ports and self.unit.datasheet.port_diameter is None:
             text = (
-                "more plates do not lower the loss in the ports, whose size is inferred; give the "
-                "datasheet's `port_diameter` for a surer pressure drop"
+                "more plates do not lower the loss in the ports, whose size is inferred, so the "
+                "pressure drop may lie outside its band; give the datasheet's `port_diameter`"
             )
             found.append(Notice("inferred-ports", text, f"{KEY}.port_diameter"))
         return found
