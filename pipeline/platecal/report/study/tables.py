@@ -171,7 +171,8 @@ def correlation_rows(entries: Sequence[Entry]) -> list[Row]:
 
 def widest_band(entry: Entry, quantity: Any) -> float:
     """The largest 95 % half-width in ln of "nusselt" or "friction", over its range of Re."""
-    re = np.geomspace(*getattr(entry, quantity).re_range, 30)
+    low, high = getattr(entry, quantity).re_range
+    re = np.geomspace(low, high, 30)
     return float(entry.correlation().half_width(quantity, re, entry.pr_range[0], Channel()).max())
 
 

@@ -268,7 +268,7 @@ def _describe(plan: StudyPlan, results: dict[str, Any], made: Path) -> list[str]
 
 
 def _installed() -> dict[str, str]:
-    found = {}
+    found: dict[str, str] = {}
     for requirement in ["platecal", *(requires("platecal") or ())]:
         name = re.split(r"[^\w.-]", requirement)[0]
         with suppress(PackageNotFoundError):

@@ -48,7 +48,7 @@ def paper_of(report: StudyReport) -> Paper:
     from matplotlib import rc_context
 
     with rc_context(STYLE):
-        sections = {
+        sections: dict[str, list[PaperItem]] = {
             "plates": [_plates(report)],
             "shapes": across_shapes(report),
             "correlations": _correlations(report),

@@ -66,7 +66,7 @@ def panels(rows: int, columns: int, height: float, **options: Any) -> tuple["Fig
 
 def legend_below(figure: "Figure", all_axes: Sequence["Axes"]) -> None:
     """One legend for the labels of `all_axes`, each once."""
-    keys = {}
+    keys: dict[str, Any] = {}
     for axes in all_axes:
         handles, labels = axes.get_legend_handles_labels()
         keys |= dict(zip(labels, handles, strict=True))

@@ -9,6 +9,7 @@ from platecal.cfd.gci import level_errors
 from platecal.cfd.openfoam.two_stream.records import TwoStreamResult
 from platecal.cfd.records import K_EPSILON_MODELS, RANS_MODELS, TURBULENT_PRANDTL
 from platecal.cfd.solvers import SOLVERS
+from platecal.correlations.entries.laws import Array
 from platecal.correlations.entries.ranges import span
 from platecal.plates.parameters import shape_values, shown_value
 from platecal.plates.plate import Plate
@@ -257,7 +258,7 @@ def _errors(flows: Sequence[SolvedFlow]) -> list[str]:
     return [*sentences, f"The heat balance closed within {imbalance}."]
 
 
-def _changes(factors: Sequence[Sequence[float]]) -> str:
+def _changes(factors: Sequence[Sequence[float] | Array]) -> str:
     """Each of `factors` is on f, and then on each Nu."""
     nusselt = _span((value - 1 for each in factors for value in each[1:]), signed_percent)
     return f"Nu by {nusselt} and f by {_span((each[0] - 1 for each in factors), signed_percent)}"
