@@ -344,7 +344,12 @@ def test_names_stay_text(page):
 def test_on_a_phone_a_swipe_over_a_chart_scrolls_and_nothing_is_cut_off(page):
     window, touch = page.viewport_size, page.context.new_cdp_session(page)
     touch.send("Emulation.setTouchEmulationEnabled", {"enabled": True})
+    # The ratio is drawn while the window is wide, and is hidden while it shrinks.
+    for is_compared in (True, False):
+        page.set_checked("#compare", is_compared)
+        traces(page, "nusselt")
     page.set_viewport_size({"width": 360, "height": 700})
+    traces(page, "nusselt")
     page.check("#compare")
     page.wait_for_function(
         """() => [...document.querySelectorAll("html, #numbers, #coefficients")]

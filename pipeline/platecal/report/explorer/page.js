@@ -171,7 +171,11 @@ function drawAll(plates, re, pr, { sources, entries }, measured) {
   plates.forEach(drawPlate);
   element("legend").replaceChildren(...allSeries.map(legendItem));
   for (const quantity of QUANTITIES) drawChart(quantity, allSeries, re, res);
-  if (plates.length < 2) return;
+  if (plates.length < 2) {
+    // A hidden chart does not follow the window's width, so it is drawn afresh when it is next shown.
+    Plotly.purge("ratio");
+    return;
+  }
   const ratio = bandedCurve(res, (at) => {
     const found = atEqualPower(...plates, at, pr);
     return [found.ratio, found.halfWidth];
