@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from platecal.core.errors import InputError
 from platecal.core.notices import Notice
@@ -22,7 +23,7 @@ class MeasuredPlate(NamedTuple):
     entries across shapes.
     """
 
-    rows: Array
+    rows: NDArray[np.intp]
     pr: Array | None
     viscosity_ratio: Array
     geometry: dict[str, Any]

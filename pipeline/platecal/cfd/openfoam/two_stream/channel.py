@@ -12,7 +12,13 @@ from foamlib import FoamFieldFile
 
 from platecal.cfd.errors import SolverError
 from platecal.cfd.measure import diameter, viscosity
-from platecal.cfd.openfoam.cell.flow import FIELD_NAMES, TURBULENCE, WALL_CONDITIONS, SteadyFlow
+from platecal.cfd.openfoam.cell.flow import (
+    FIELD_NAMES,
+    TURBULENCE,
+    WALL_CONDITIONS,
+    SteadyFlow,
+    write_numerics,
+)
 from platecal.cfd.openfoam.cell.parallel import run_solver
 from platecal.cfd.openfoam.cell.steady import FIRST_STEPS, SMALL_AMPLITUDE, TOLERANCE, Unsteady
 from platecal.cfd.openfoam.dictionaries import (
@@ -129,9 +135,8 @@ class ChannelFlow(SteadyFlow):
 
     def _advance_once(self) -> None:
         first = self.step == 0 and (self.progress.notes or self.start.cell.f_darcy is None)
-        self._write_numerics(
-            FIRST_STEPS if first else fallback_settings(self.grid)[self.progress.attempt]
-        )
+        numerics = FIRST_STEPS if first else fallback_settings(self.grid)[self.progress.attempt]
+        write_numerics(self.case, self.grid, self.model, numerics)
         samples = max(_LEAST_SAMPLES, len(self.friction) // 8)
         end = self.step + samples * _STEPS_A_SAMPLE
         write_control(self.case, start=self.step, end=end, writeInterval=_STEPS_A_SAMPLE)
