@@ -310,8 +310,8 @@ def with_flow(side: Side, required: Numbers | None) -> Side:
         return side
     if required is None or (heat := side.target_heat()) is None:
         raise InputError(
-            f"{side.name}.flow is missing; add it, or have it found by giving the other stream's "
-            "`flow` and a target, such as an `outlet`",
+            f"{side.name}.flow is missing; add it. With the other stream's `flow` and a target, "
+            f"`rate` finds it; `size` needs {side.name}.outlet too",
             f"{side.name}.flow",
         )
     return replace(side, flow=required / heat)

@@ -147,7 +147,8 @@ def side_rating(operator: PackOperator, point: OperatingPoint, side: int) -> Str
         rating = _changing_stream(operator, point, side, channel)
     else:
         mean = (channel.side.inlet + channel.side.outlet(solution.heat)) / 2
-        own = model.coefficients(channel.side, mean, mean)
+        film = 0.0 if local.h is None else solution.heat / model.area / solution.mean(local.h)
+        own = model.coefficients(channel.side, mean, mean + channel.side.sign * film)
         own = own._replace(dp_channel=solution.mean(local.dp_channel))
         rating = stream_rating(model, model.flow(channel.side, own, solution.heat), point.required)
     h = solution.mean(local.h)
