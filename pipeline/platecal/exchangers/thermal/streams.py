@@ -203,7 +203,7 @@ class Streams:
             key = "cold.flow"
             cause = "the cold stream has been heated to hot.inlet; raise cold.flow"
         else:
-            values |= {"gap": kelvins(max(-gap, 0)), "hot": celsius(hot)}
+            values |= {"gap": kelvins(max(-gap, 0), ".2g"), "hot": celsius(hot)}
             key, cause = (
                 None,
                 "the streams pinch, and at the target they would cross by {gap} inside the "

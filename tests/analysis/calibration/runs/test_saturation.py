@@ -82,7 +82,8 @@ def test_steam_that_is_not_said_to_condense_is_no_gas(fit):
 
 
 def test_water_that_boils_at_a_stated_atmosphere_is_refused(fit):
-    runs = water_side("hot", 130.0, 99.97).assign(**{"cold inlet [degC]": 90.0})
+    runs = water_side("hot", 130.0, 99.97)
+    runs["cold inlet [degC]"], runs["cold outlet [degC]"] = 90.0, 99.9
     with pytest.raises(InputError, match="add `quality: 0`") as refusal:
         fit(runs, text=f"{PACK}hot: {WATER}\ncold: {{fluid: water, pressure: 1 atm}}")
     assert refusal.value.key == "cold.quality"
