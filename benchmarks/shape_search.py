@@ -2,10 +2,10 @@
 
     python benchmarks/shape_search.py [--out FOLDER]
 
-A washboard's wavelength and offset are varied. Every shape of an 11 by 11 grid is solved and
-matched to the reference's pumping power, as the search would. The search then runs with real
-solves, and for other seeds on an interpolation of the grid. It takes four core-minutes, and
-resumes in FOLDER.
+Ridges across the flow lean by `skew`, and the second sheet is moved along by `shift`, whose best
+value lies inside its range. Every shape of an 11 by 11 grid is solved and matched to the
+reference's pumping power, as the search would. The search runs with real solves, and for other
+seeds on an interpolation of the grid. It takes five core-minutes, and resumes in FOLDER.
 """
 
 import argparse
@@ -24,9 +24,19 @@ from platecal.workflow.optimisation.proposals import propose
 from platecal.workflow.optimisation.search import BayesianSearch, SearchState, Trial
 
 SIDE, SEEDS = 11, 8
+RIDGE = "0.7 * sin(pi*{x} + skew * sin(pi*{x})**2)**2"
+PLATE = Plate(
+    pattern="formula",
+    depth=0.003,
+    period_along=0.010,
+    period_across=0.009,
+    height=RIDGE.format(x="x"),
+    second_height=RIDGE.format(x="(x + shift)"),
+    parameters={"skew": 0, "shift": 0},
+)
 STUDY = Study(
-    plates=[Plate(pattern="washboard", depth=0.003, wavelength=0.015, offset=0)],
-    vary={"wavelength": [0.006, 0.016], "offset": [0, 0.2]},
+    plates=[PLATE],
+    vary={"skew": [-0.6, 0.6], "shift": [0, 0.9]},
     reynolds=[30],
     prandtl=[100],
     optimise={"shapes": 14},
@@ -86,9 +96,8 @@ def main() -> None:
     print(*optimum.lines(), sep="\n", flush=True)
     shapes, gains, solves = dense_grid(problem, out)
     best = math.exp(gains.max())
-    print(
-        f"Grid: {problem.describe(shapes[gains.argmax()])} gains {best - 1:+.1%}, in {solves} solves"
-    )
+    winner = problem.describe(shapes[gains.argmax()])
+    print(f"Grid: {winner} gains {best - 1:+.1%}, in {solves} solves")
     print(f"  {np.mean(np.exp(gains) > 0.98 * best):.0%} of its shapes are within 2 % of that")
     print(
         f"The search is {optimum.search_gain / best - 1:+.2%} from it, "

@@ -21,7 +21,7 @@ from platecal.cli.main import build_app, main
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 APP = typer.main.get_command(build_app())
-TOO_SLOW = {"demo", "run", "regenerate", "doctor", "design"}
+TOO_SLOW = {"demo", "run", "regenerate", "optimise", "doctor", "design"}
 NEEDS_READERS_FILE = re.compile(
     r"cannot read|no such file|my-run holds no|(is called|has no entry) 'my-", re.I
 )

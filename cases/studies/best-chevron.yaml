@@ -7,4 +7,4 @@ vary:
   wavelength: [7.5 mm, 12 mm]
 reynolds: 2000
 prandtl: 5
-optimise: {equal: pumping-power, budget: 11 min}
+optimise: {equal: pumping-power, budget: 10 min}

@@ -76,7 +76,8 @@ def test_a_bad_variation_is_refused_before_any_solve(study, lines, message):
 
 def test_a_two_stream_study_refuses_joints(tmp_path):
     (tmp_path / "two.yaml").write_text(
-        "plates: [{pattern: chevron, angle: 60 deg, depth: 3 mm, pitch: 9 mm, contact_diameter: 2 mm}]\n"
+        "plates: [{pattern: chevron, angle: 60 deg, depth: 3 mm, pitch: 9 mm,\n"
+        "  contact_diameter: 2 mm}]\n"
         "region: two-stream\nflow_rates: 1 m3/h\nwidth: 140 mm\n"
         "hot: {inlet: 60 degC}\ncold: {inlet: 20 degC}"
     )
@@ -115,5 +116,5 @@ def test_a_search_runs_under_snakemake_and_resumes(study, tmp_path):
 
 def test_a_search_replaces_no_file_of_the_users(study, tmp_path):
     (tmp_path / "shapes.csv").write_text("mine")
-    with pytest.raises(InputError, match="shapes.csv"):
+    with pytest.raises(InputError, match=r"shapes\.csv"):
         optimise_shape(study(WAVE, "vary: {a: [0.2, 0.8]}"), tmp_path, force=True)

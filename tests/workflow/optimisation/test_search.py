@@ -7,8 +7,10 @@ import pytest
 
 from platecal import InputError, Plate, RunError, Study
 from platecal.cfd.records import CellResult, Level
+from platecal.inputs.data import data_folder
 from platecal.workflow.optimisation.optimum import conclude
 from platecal.workflow.optimisation.problem import ShapeProblem
+from platecal.workflow.optimisation.running import load_problem
 from platecal.workflow.optimisation.search import BayesianSearch, SearchState
 
 PLATE = Plate(pattern="chevron", angle=35, depth=0.003, wavelength=0.009)
@@ -104,3 +106,9 @@ def test_it_keeps_to_its_budget_and_a_larger_one_carries_it_on():
     tried = [trial.shape for trial in state.trials]
     longer = optimum_of(StandIn(seconds=20), state, shapes=len(tried) + 1)
     assert [{"angle": row["angle"]} for row in longer.shapes[:-1]] == tried
+
+
+def test_the_shipped_example_can_afford_its_search():
+    problem = load_problem(data_folder("cases") / "studies" / "best-chevron.yaml")
+    search = BayesianSearch(problem, SearchState(problem=problem.digest), StandIn())
+    assert search.least_budget() < problem.settings.budget
