@@ -125,7 +125,10 @@ def test_a_flat_laminar_pack(plain):
     plate = {"pattern": "flat", "depth": 0.003, "thickness": 0.001, "material": "titanium"}
     values = {"plate": plate, "correlation": None, "hot.flow": 0.1, "cold.flow": 0.1}
     r = rate(plain.changed(values))
-    assert (r.hot.Nu, r.hot.f_darcy * r.hot.Re) == pytest.approx((8.235, 96), rel=1e-3)
+    # The developed Nu and Lévêque's for the entrance add as cubes.
+    graetz = r.hot.Re * r.hot.Pr * 0.006 / plain.exchanger.length
+    nusselt = (8.235**3 + 1.849**3 * graetz) ** (1 / 3)
+    assert (r.hot.Nu, r.hot.f_darcy * r.hot.Re) == pytest.approx((nusselt, 96), rel=1e-3)
     assert r.hot.wall_shear == pytest.approx(6 * 0.653e-3 * r.hot.velocity / 0.003)
     assert r.area_density == pytest.approx(250)
 

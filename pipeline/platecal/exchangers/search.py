@@ -234,7 +234,7 @@ def infeasible(duty: Duty, searches: Sequence[SizeSearch], wider: str, ports: st
         for side in over
     )
     in_ports = any(search.ports[side][best] > limits[side] / 2 for side in over)
-    notes = "".join(f". Note that {text}" for side in over if (text := unstated_limit(duty, side)))
+    notes = "".join(f". Note that {note}" for side in over if (note := unstated_limit(duty, side)))
     return InputError(
         f"nothing meets the duty within the pressure limits. The nearest is "
         f"{search.describe(best)}: raise {' and '.join(raises)}, or {ports if in_ports else wider}"

@@ -70,8 +70,8 @@ def wall_extremes(solution: Segments, *, clean: bool) -> tuple[float, float]:
     flux, films = solution.heats / solution.areas, solution.films
     for _ in range(8):
         states = [
-            channel.states(*point, flux * film, flux)
-            for channel, point, film in zip(solution.channels, points, films, strict=True)
+            channel.states(heats, drops, flux * film, flux)
+            for channel, (heats, drops), film in zip(solution.channels, points, films, strict=True)
         ]
         transfer = model.in_series(sides, states[0].coefficients, states[1].coefficients)
         transfer = transfer._replace(U_fouled=transfer.U_clean) if clean else transfer
