@@ -13,7 +13,13 @@ from plate_cfd.mesh import PortedChannel
 from platecal.cfd.errors import SolverError
 from platecal.cfd.measure import diameter, viscosity
 from platecal.cfd.mesh.grid import Grid
-from platecal.cfd.openfoam.cell.flow import TURBULENCE, Numerics, SteadyFlow, cold_start
+from platecal.cfd.openfoam.cell.flow import (
+    TURBULENCE,
+    Numerics,
+    SteadyFlow,
+    cold_start,
+    write_numerics,
+)
 from platecal.cfd.openfoam.dictionaries import (
     Entries,
     fixed,
@@ -65,7 +71,7 @@ class PortToPortFlow(SteadyFlow):
     def _write_case(self) -> None:
         case, grid = self.case, self.grid
         shutil.rmtree(case, ignore_errors=True)
-        self._write_numerics(NUMERICS)
+        write_numerics(self.case, self.grid, self.model, NUMERICS)
         self.channel.write_mesh(case)
         transport = {"transportModel": "Newtonian", "nu": viscosity(grid, self.re)}
         write_dictionary(case / "constant" / "transportProperties", transport)

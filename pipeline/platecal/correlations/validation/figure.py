@@ -51,7 +51,7 @@ class ValidationPlot:
                 style.pop("label", None)
         groups = [(plate.rows, self._describe(plate)) for plate in self.plates]
         for marker, (rows, name) in zip(
-            _MARKERS, groups if has_curves else [(np.arange(len(measured.re)), "")], strict=False
+            _MARKERS, groups if has_curves else [(measured.re > 0, "")], strict=False
         ):
             re, values = measured.re[rows], (measured.values[quantity] * scale)[rows]
             ax.errorbar(

@@ -23,7 +23,7 @@ class MeasuredPlate(NamedTuple):
     entries across shapes.
     """
 
-    rows: NDArray[np.intp]
+    rows: NDArray[np.bool_]
     pr: Array | None
     viscosity_ratio: Array
     geometry: dict[str, Any]

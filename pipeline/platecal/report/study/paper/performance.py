@@ -149,6 +149,8 @@ def _band(row: Row, correlation: BandedCorrelation | None) -> Row:
 
 
 def _figure(report: StudyReport, rows: list[Row]) -> PaperFigure:
+    from matplotlib.ticker import LogLocator, MaxNLocator
+
     figure, grid = panels(2, 3, 2.05, sharex=True)
     for axes, (key, label) in zip(grid.ravel(), _PANELS.items(), strict=True):
         for index, name in enumerate(report.featured):
@@ -168,6 +170,12 @@ def _figure(report: StudyReport, rows: list[Row]) -> PaperFigure:
     for axes in grid[-1]:
         axes.set_xlabel("Re")
     log_axes(grid[-1, 0], "x")
+    low, high = grid[-1, 0].get_xlim()
+    if high > 1000:
+        # A third of a page has room for only a few long labels.
+        steps = (1, 2, 5) if high / low < 12 else (1, 3) if high / low < 50 else (1,)
+        ticks = LogLocator(subs=steps) if high / low > 4 else MaxNLocator(3)
+        grid[-1, 0].xaxis.set_major_locator(ticks)
     legend_below(figure, grid.ravel())
     caption = (
         f"The performance criteria at Pr {report.prandtl:.3g}, as their table defines them. Lines "
