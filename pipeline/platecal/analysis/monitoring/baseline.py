@@ -115,7 +115,7 @@ class FoulingFit:
         """The variance of the correction to the clean 1/U, at rows of terms."""
         return np.maximum(np.sum(terms @ self.covariance * terms, axis=-1), 0)
 
-    def _observed(self, terms: Numbers, level: float, variance: float) -> Self:
+    def _observed(self, terms: Numbers, level: Numbers, variance: float) -> Self:
         """Add the knowledge that a fouling of `level`, with these terms, is zero (Kalman)."""
         gain = self.covariance @ terms / (self.correction_variance(terms) + variance)
         return replace(
