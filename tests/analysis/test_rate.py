@@ -185,7 +185,10 @@ def test_warnings(plain, values, warning):
         ({"hot.outlet": "15 degC"}, "beyond cold.inlet"),
         ({"cold.outlet": "55 degC"}, "beyond hot.inlet"),
         ({"hot.outlet": "55 degC"}, "must be below hot.inlet"),
-        ({"hot.outlet": "25 degC", "cold.flow": 1}, "cold stream has been heated to hot.inlet; raise cold.flow"),
+        (
+            {"hot.outlet": "25 degC", "cold.flow": 1},
+            "cold stream has been heated to hot.inlet; raise cold.flow",
+        ),
         ({"hot.outlet": "38 degC", "cold.outlet": "40 degC"}, "heat balance"),
         ({"hot.inlet": "10 degC"}, "swap"),
         ({"hot.flow": 0}, "above zero"),
