@@ -103,7 +103,7 @@ def design(
     front = exact_front(exact, populations, lambda share: progress(done + (1 - done) * share))
     chosen = min(front, key=lambda each: each.annual_cost or each.metal_area)
     warnings += construction_warnings(duty, pack) + _front_warnings(duty, front)
-    warnings += likely_slips(duty)
+    warnings += likely_slips(duty) + _dropped_shape(pack)
     if pack.gasket:
         warnings += [each for each in chosen.rating.notices if each.code == "gasket-limit"]
     return DesignFront(
@@ -131,6 +131,18 @@ def _pack_to_vary(duty: Duty) -> PlatePack:
         )
     prepare_streams(duty, ()).require_target("design")
     return pack
+
+
+def _dropped_shape(pack: PlatePack) -> list[str]:
+    text = (
+        "every design is of sine sheets with no joints, so `{name}` is left out; to allow for it, "
+        "add it to the chosen design's file and `size` that"
+    )
+    return [
+        Notice("other-plate", text, f"exchanger.plate.{key}", name=key)
+        for key in ("flat_share", "contact_diameter")
+        if getattr(pack.plate, key)
+    ]
 
 
 def _check_prandtl(duty: Duty, spaces: list[DesignSpace]) -> None:
