@@ -317,7 +317,8 @@ class Study(Model):
                 "values, or set `samples`"
             )
         plates: list[Plate] = []
-        groups, anchors = [], {}
+        groups = []
+        anchors: dict[str, tuple[float, ...]] = {}
         for origin, plate in enumerate(self.plates):
             own = [plate]
             if ranges := self.ranges_of(plate):

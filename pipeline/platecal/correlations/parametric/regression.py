@@ -174,7 +174,8 @@ def _select(sample: ShapeSample, logarithmic: set[str]) -> _Polynomial:
                 break
         enough = _PARSIMONY[0] * min(error for _, error in path) + _PARSIMONY[1]
         chosen, error = next(step for step in path if step[1] <= enough)
-    coefficients = np.linalg.lstsq(_design(variables, chosen, sample.columns), target)[0]
+    design = _design(variables, chosen, sample.columns)
+    coefficients = np.linalg.lstsq(design, target)[0].astype(np.float64)
     # Of two codings that predict alike, the one with fewer terms is the better.
     return _Polynomial(variables, chosen, coefficients, held, folds, error + 1e-4 * len(chosen))
 

@@ -92,7 +92,7 @@ class HeightFormula:
         match node:
             case ast.Constant(value=int() | float() as value) if not isinstance(value, bool):
                 # As numpy's floats, 1/0 and 9**9**9 give infinity at once.
-                node.value = np.float64(str(value))  # type: ignore[assignment]
+                node.value = np.float64(str(value))
             case ast.Name(id=name):
                 self._check_name(name)
             case ast.BinOp(left, operator, right) if isinstance(operator, _OPERATORS):

@@ -40,11 +40,12 @@ UNANCHORED = Notice(
     "f, and the band is wide to match; solve it with `anchors: auto` before you publish or design",
     key="anchors",
 )
-NO_EDGES = Notice(
-    "no-edges",
+_INFINITELY_WIDE = (
     "it is for an infinitely wide plate, and the band allows for the edges of a real one, which "
-    "raise f; add `edges` to the study to solve them",
-    key="edges",
+    "raise f"
+)
+NO_EDGES = Notice(
+    "no-edges", f"{_INFINITELY_WIDE}; add `edges` to the study to solve them", key="edges"
 )
 
 
@@ -117,7 +118,8 @@ def entry_warnings(study: Study, curve: CorrectedSweep) -> list[str]:
             )
         )
     if plate.pattern == "chevron" and curve.edges is None:
-        warnings.append(NO_EDGES)
+        takes_edges = plate.second_angle in (None, plate.angle)
+        warnings.append(NO_EDGES if takes_edges else Notice("no-edges", _INFINITELY_WIDE))
     elif curve.edges and curve.edges.default_width < curve.edges.widths[0]:
         warnings.append(
             Notice(
@@ -126,7 +128,7 @@ def entry_warnings(study: Study, curve: CorrectedSweep) -> list[str]:
                 key="width",
             )
         )
-    if plate.angle is not None and plate.angle < SOFT_ANGLE:
+    if plate.mean_angle is not None and plate.mean_angle < SOFT_ANGLE:
         warnings.append(SOFT_FRICTION)
     turbulent_from = 2300 if plate.pattern == "flat" else 1000
     if study.model == "laminar" and any(result.point.re > turbulent_from for result in results):
