@@ -24,6 +24,7 @@ PAIRS = 12
 ENTRIES = Path(__file__).parents[1] / "release" / "99b2ec4" / "entries"
 # These take a search of their own, and are left out of arrays.
 SINGLE_CASE_ONLY = {"corrections", "zones", "safe_pressure", "lowest_safe_flow"}
+SINGLE_CASE_ONLY |= {"part_load_pressure", "part_load_saturation"}
 # What to vary about, for keys that the duties state in another way or leave out.
 USUAL = {"conductivity": 16.0, "fouling": 1e-4}
 GAS = {"density": 0.6, "cp": 1050, "viscosity": 3e-5, "conductivity": 0.045}
@@ -82,6 +83,7 @@ def duties(sample, example):
     oil = sample("oil-two-temperatures").hot.fluid.model_dump()
     cups = {"pattern": "cupcake", "angle": None, "gap": 0.004, "cup_diameter": 0.007}
     humid = {"composition": {"N2": 0.88, "H2O": 0.12}}
+    food = water | {"viscosity": None, "consistency": 2.0, "flow_index": 0.5}
     kinds = {name: ports.changed(short | keys) for name, keys in CORRELATIONS.items()}
     return kinds | {
         "ports": ports.changed({"port_distance": 0.6, "hot.max_pressure_drop": 2e3}),
@@ -111,6 +113,12 @@ def duties(sample, example):
         "wet steam": example("steam-heater").changed(
             {"hot.flow": 0.2, "hot.outlet_quality": 0.2, "cold.outlet": None}
         ),
+        "foods": ports.changed(short | {"hot.fluid": food, "cold.fluid": food}),
+        "saturations": Duty(
+            exchanger={"U": 2000, "area": 1},
+            hot={"fluid": "steam", "quality": 1, "saturation_temperature": 380},
+            cold={"fluid": "R134a", "flow": 1, "quality": 0, "saturation_temperature": 340},
+        ).changed({"hot.back_pressure": 1e5}),
         "warm liquid": example("evaporator").changed(
             {"cold.inlet": "-20 degC", "cold.subcooling": 5}
         ),
@@ -211,7 +219,8 @@ def test_a_key_that_reaches_the_manifold_but_not_u_at_any_count_and_with_any_oth
             check_rate_many(duty, {key: (2, 1), other: (_SLICES + 1,)}, random)
 
 
-@pytest.mark.parametrize("key", [key for key in UNITS if key not in ARRAY_KEYS])
+# Only a frame has an `efficiency`.
+@pytest.mark.parametrize("key", [key for key in UNITS if key not in (*ARRAY_KEYS, "efficiency")])
 def test_each_other_key_of_a_sweep_with_an_array_gives_single_ratings(duties, key):
     random = np.random.default_rng(list(UNITS).index(key))
     duty = next(each for each in duties.values() if usual_value(each, key))

@@ -102,3 +102,10 @@ def test_what_the_construction_does_not_bear_is_named(changes, key, words):
     found = construction_warnings(duty, duty.exchanger)
     assert [each.key for each in found] == [key] * bool(key)
     assert all(words in each for each in found)
+
+
+def test_lands_and_joints_that_no_design_keeps_are_named():
+    shape = {"profile": "trapezoid", "flat_share": 0.3, "contact_diameter": "1 mm"}
+    notices = platecal.design(fixed_design().changed(shape)).notices
+    keys = [each.key for each in notices if each.code == "other-plate"]
+    assert keys == ["exchanger.plate.flat_share", "exchanger.plate.contact_diameter"]
