@@ -54,6 +54,13 @@ def test_a_flat_laminar_channel_at_a_uniform_wall_temperature_and_its_case(tmp_p
     assert reproduces(result) and not reproduces(les)
     assert "WILL NOT GIVE" in (tmp_path / "les" / "README.txt").read_text()
 
+    wavy = Plate(pattern="washboard", depth=0.003, wavelength=0.009)
+    slow = point(2, "laminar", wavy, **UNIFORM).as_native("laminar")
+    creeping = result.model_copy(update={"point": slow, "solver": "native"})
+    write_case(creeping, tmp_path / "creeping")
+    assert not reproduces(creeping)
+    assert "MAY DIVERGE" in (tmp_path / "creeping" / "README.txt").read_text()
+
 
 def test_k_omega_sst_in_a_flat_channel_is_near_dean_and_gnielinski(tmp_path):
     result = solved(tmp_path, 20_000, "k-omega-sst")

@@ -56,7 +56,14 @@ def reproduces(result: CellResult) -> bool:
     if result.solver == "openfoam":
         return True
     is_resolved = max(result.answer.nusselt_error) < _MOST_FALSE_DIFFUSION
-    return is_resolved and not result.point.plate.surface().may_drift
+    return is_resolved and not (result.point.plate.surface().may_drift or _decays_fast(result))
+
+
+def _decays_fast(result: CellResult) -> bool:
+    if result.point.wall_condition != "uniform-temperature":
+        return False
+    point, grid = _steady_point(result)
+    return not heat.decays_slowly(grid, point.re, min(point.prandtl))
 
 
 def write_case(result: CellResult, folder: Path, fields: Path | None = None) -> None:
@@ -187,6 +194,11 @@ def _readme(result: CellResult, point: CellPoint, grid: Grid) -> str:
         expectation = (
             "THIS CASE WILL NOT GIVE THE STORED VALUES. They are means in time of an unsteady "
             "flow. This is the steady model of the same plate and flow, and may not converge."
+        )
+    elif _decays_fast(result):
+        expectation = (
+            "THIS CASE GIVES f, BUT ITS TEMPERATURE MAY DIVERGE. The fluid nears the walls' "
+            "temperature too fast for the jump across the period by which OpenFOAM holds it."
         )
     elif not reproduces(result):
         expectation = (
