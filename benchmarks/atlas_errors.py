@@ -2,8 +2,8 @@
 
     python benchmarks/atlas_errors.py [unseen] [left-out] [--solve]
 
-unseen: the shipped atlas against the flows of cases/atlas/unseen.yaml, and against the finer solves
-of `unseen_plates.py` that lie in its range. `--solve` first solves what is missing of the former.
+unseen: the shipped atlas against the flows of cases/atlas/unseen.yaml. `--solve` first solves those
+that are missing.
 left-out: each tenth of the plates is predicted by an atlas that was fitted without it, with the
 shipped hyperparameters. Every reference is extrapolated in the cell size, as the atlas's flows are.
 """
@@ -12,7 +12,6 @@ import argparse
 from typing import NamedTuple
 
 import numpy as np
-import unseen_plates
 from solving import RESULTS, percent, stored, table
 
 from platecal.correlations.atlas.correlation import AtlasCorrelation
@@ -26,7 +25,6 @@ from platecal.inputs.data import data_folder
 from platecal.workflow.atlas.flow_list import listed_points
 from platecal.workflow.atlas.observations import flows_of, reason_to_leave_out
 from platecal.workflow.atlas.solving import label, solve_points
-from platecal.workflow.study import load_study
 
 FOLDS = 10
 UNSEEN_LIST, UNSEEN = data_folder("cases") / "atlas" / "unseen.yaml", RESULTS.root / "atlas/unseen"
@@ -97,25 +95,19 @@ def summary(rows: list[Judged]) -> str:
 
 
 def unseen() -> str:
-    others = unseen_plates.references(load_study(unseen_plates.STUDY).plates)
-    sets = {
-        "The twelve plates": [stored(point, UNSEEN) for point in listed_points(UNSEEN_LIST)],
-        "Those of unseen_plates.py": [stored(point, unseen_plates.FOLDER) for _, point in others],
-    }
-    text = ""
-    for name, results in sets.items():
-        lines, rows = [], []
-        for result in filter(None, results):
-            scope = SCOPES.get(result.point.plate.pattern)
-            if scope and not reason_to_leave_out(result, scope):
-                (flow,) = flows_of(result)
-                rows.append(row := judge(scope.pattern, flow))
-                lines.append([label(result.point), result.point.mesh])
-                for error, width in zip(row.errors, row.half_widths, strict=True):
-                    lines[-1] += [percent(np.expm1(error), 1), f"{100 * width:.0f}"]
-        text += f"{name}: {len(rows)} of {len(results)} flows\n\n"
-        text += table(["Flow", "Mesh", "Nu", "Band", "f", "Band"], lines) + f"\n{summary(rows)}\n"
-    return text
+    points, lines, rows = listed_points(UNSEEN_LIST), [], []
+    for result in filter(None, (stored(point, UNSEEN) for point in points)):
+        if reason := reason_to_leave_out(result, SCOPES["chevron"]):
+            print(f"{label(result.point)}: {reason}")
+            continue
+        (flow,) = flows_of(result)
+        rows.append(row := judge("chevron", flow))
+        extrapolation = percent(flow.nusselt[0] / result.answer.nusselt[0] - 1)
+        lines.append([label(result.point), result.point.mesh, extrapolation])
+        for error, width in zip(row.errors, row.half_widths, strict=True):
+            lines[-1] += [percent(np.expm1(error), 1), f"{100 * width:.0f}"]
+    header = ["Flow", "Mesh", "Nu extrapolated by", "Nu", "Band", "f", "Band"]
+    return f"{len(rows)} of {len(points)} flows\n\n{table(header, lines)}\n{summary(rows)}"
 
 
 def left_out() -> str:

@@ -22,6 +22,5 @@ flows:
   - {pattern: washboard, wavelength: 5, model: les, re: [10000], mesh: medium, prandtl: [5], seed: 1}
   - {pattern: cupcake, wavelength: 4, model: les, re: [10000], mesh: medium, prandtl: [5], seed: 1}
   # More periods than the library has.
-  - {pattern: chevron, angle: 30, wavelength: 3, model: les, re: [1000], prandtl: [5], averaging: 0.4, periods: 3}
-  - {pattern: chevron, angle: 45, wavelength: 3, model: les, re: [500, 1000], prandtl: [5], averaging: 0.4, periods: 3}
-  - {pattern: chevron, angle: 60, wavelength: 3, model: les, re: [500, 1000], prandtl: [5], averaging: 0.4, periods: 3}
+  - {pattern: chevron, angle: 45, wavelength: 3, model: les, re: [1000], prandtl: [5], averaging: 0.4, periods: 3}
+  - {pattern: chevron, angle: 60, wavelength: 3, model: les, re: [1000], prandtl: [5], averaging: 0.4, periods: 3}

@@ -70,7 +70,7 @@ def test_the_next_flows_go_where_there_are_none(regression):
 
 
 def test_the_kernels_gradient_is_that_of_finite_differences():
-    kernel, inputs = level_kernel(True), np.random.default_rng(0).normal(size=(6, 13))
+    kernel, inputs = level_kernel(SCOPES["chevron"]), np.random.default_rng(0).normal(size=(6, 19))
     covariance, gradient = kernel(inputs, eval_gradient=True)
     assert np.diag(covariance) == pytest.approx(kernel.diag(inputs))
     for number, step in enumerate(1e-6 * np.eye(len(kernel.theta))):

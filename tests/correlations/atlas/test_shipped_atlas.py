@@ -1,5 +1,6 @@
 """The shipped atlas as users meet it: its properties, its inputs and each command."""
 
+import csv
 import json
 import runpy
 import subprocess
@@ -11,17 +12,29 @@ import pytest
 import platecal
 from platecal import InputError, evaluate
 from platecal.cli.main import main
+from platecal.correlations.atlas.shapes import enlargement_of
 from platecal.correlations.atlas.stored import SCOPES, save_atlas
 from platecal.correlations.library import find_entry, shipped_atlas
+from platecal.inputs.data import data_folder
 
 DEPTH = 0.003
 each_pattern = pytest.mark.parametrize("pattern", SCOPES)
+FEATURES = {"flat_share": (0.01, 0.5), "contact_diameter": (0.1 * DEPTH, 1.2 * DEPTH)}
+each_shape = pytest.mark.parametrize(
+    ("pattern", "features"),
+    [
+        *((pattern, ()) for pattern in SCOPES),
+        ("chevron", ("contact_diameter",)),
+        ("chevron", tuple(FEATURES)),
+    ],
+)
 
 
-def random_inputs(pattern, count):
+def random_inputs(pattern, count, features=()):
     scope, random = SCOPES[pattern], np.random.default_rng(7)
     limits = {"re": scope.re, "pr": scope.pr, "wavelength": np.multiply(scope.wavelengths, DEPTH)}
     limits |= {"angle": scope.angles, "width": (0.05, 1)} if scope.angles else {}
+    limits |= {key: FEATURES[key] for key in features}
     inputs = {key: np.exp(random.uniform(*np.log(ends), count)) for key, ends in limits.items()}
     return inputs | {"depth": DEPTH}, limits
 
@@ -31,9 +44,9 @@ def logarithms(pattern, inputs):
     return np.log([found.Nu, found.f_darcy])
 
 
-@each_pattern
-def test_nu_rises_with_re_and_pr_and_the_pressure_drop_with_the_flow(pattern):
-    inputs, _ = random_inputs(pattern, 5000)
+@each_shape
+def test_nu_rises_with_re_and_pr_and_the_pressure_drop_with_the_flow(pattern, features):
+    inputs, _ = random_inputs(pattern, 5000, features)
     before = logarithms(pattern, inputs)
     faster, more_viscous = (
         (logarithms(pattern, inputs | {key: 1.01 * inputs[key]}) - before) / np.log(1.01)
@@ -45,10 +58,10 @@ def test_nu_rises_with_re_and_pr_and_the_pressure_drop_with_the_flow(pattern):
     assert (2 + faster[1]).min() > 0.98
 
 
-@each_pattern
-def test_nu_and_f_are_smooth_in_every_input(pattern):
+@each_shape
+def test_nu_and_f_are_smooth_in_every_input(pattern, features):
     """At a kink the second differences would only halve with the step, and at a jump not shrink."""
-    inputs, limits = random_inputs(pattern, 12)
+    inputs, limits = random_inputs(pattern, 12, features)
     for key, ends in limits.items():
         bends = []
         for count in (401, 801):
@@ -104,9 +117,10 @@ def test_no_plate_is_far_below_a_flat_channel_in_turbulent_flow(pattern):
 @pytest.mark.parametrize(
     ("change", "word"),
     [
-        ({"re": 2}, "Re 2 "),
+        ({"re": 0.02}, "Re 0.02 "),
         ({"pr": 5000}, "Pr 5,000"),
         ({"angle": 80}, "the angle 80"),
+        ({"flat_share": 0.8}, "the flat share"),
         ({"enlargement": 1.03}, "wavelength in depths"),
         ({"enlargement": 1.0}, "wavelength in depths"),
     ],
@@ -187,10 +201,63 @@ def test_the_rater_takes_the_plates_own_wavelength(shape):
     assert not [text for text in rating.warnings if "another plate" in text or "made for" in text]
 
 
-def test_the_rater_warns_of_a_profile_that_the_atlas_does_not_know():
-    keys = {"correlation": "chevron", "profile": "trapezoid", "flat_share": 0.3}
+def test_the_rater_takes_the_plates_lands_and_joints():
+    shape = {"angle": 60, "wavelength": 0.011, "flat_share": 0.45, "contact_diameter": 0.003}
+    keys = {"correlation": "chevron", "profile": "trapezoid", "whole_plate": False} | shape
     rating = platecal.rate(platecal.example_duty("demo").changed(keys))
-    assert any("another plate" in text and "trapezoid" in text for text in rating.warnings)
+    cell = evaluate("chevron", rating.hot.Re, rating.hot.Pr, depth=DEPTH, width=0.2, **shape)
+    assert (rating.hot.Nu, rating.hot.f_darcy) == pytest.approx((cell.Nu, cell.f_darcy), rel=1e-4)
+    assert not [text for text in rating.warnings if "another plate" in text]
+
+
+def test_the_rater_warns_of_a_profile_that_the_atlas_does_not_know():
+    keys = {
+        "correlation": "chevron",
+        "profile": "measured",
+        "profile_heights": [0, 3, 4, 3.5, 2, 1, 0.5, 0.2],
+    }
+    rating = platecal.rate(platecal.example_duty("demo").changed(keys))
+    assert any("another plate" in text and "measured" in text for text in rating.warnings)
+
+
+def test_an_enlargement_alone_gives_the_sine_with_a_band_that_holds_the_usual_lands():
+    flow = {"re": np.array([[30], [500], [3000]]), "pr": 5, "angle": np.array([30, 45, 60])}
+    sine = evaluate("chevron", wavelength=3.8 * DEPTH, depth=DEPTH, **flow)
+    enlargement = enlargement_of(3.8, "chevron")
+    unknown = evaluate("chevron", enlargement=enlargement, **flow)
+    assert unknown.f_darcy == pytest.approx(sine.f_darcy, rel=1e-4)
+    assert np.all(unknown.f_darcy_band[1] > sine.f_darcy_band[1])
+    for share in (0.1, 0.4):
+        lands = evaluate("chevron", enlargement=enlargement, flat_share=share, **flow).f_darcy
+        assert np.all((unknown.f_darcy_band[0] < lands) & (lands < unknown.f_darcy_band[1]))
+
+
+def test_a_joint_adds_drag_to_creeping_flow_and_a_vanishing_one_changes_nothing():
+    """By the theorem of least dissipation, no obstacle lowers the drag of a Stokes flow."""
+    plates = {"angle": np.array([[25], [45], [65]]), "wavelength": np.array([2.5, 3.2, 4]) * DEPTH}
+    none, tiny, brazed = (
+        evaluate("chevron", 0.5, 5, depth=DEPTH, **plates, **keys).f_darcy
+        for keys in ({}, {"contact_diameter": 1e-6}, {"contact_diameter": DEPTH})
+    )
+    assert tiny == pytest.approx(none, rel=1e-4)
+    assert np.all(brazed > 0.995 * none)
+
+
+@each_pattern
+def test_in_creeping_flow_f_times_re_is_constant(pattern):
+    re = np.array([0.1, 0.2, 0.5])
+    product = re * evaluate(pattern, re, 500, angle=50 if pattern == "chevron" else None).f_darcy
+    assert product == pytest.approx(product[0], rel=0.005)
+
+
+def test_the_table_lists_every_flow_and_overwrites_nothing(tmp_path):
+    command = ["atlas", "table", "--out", str(path := tmp_path / "flows.csv")]
+    assert main(command) == 0
+    rows = list(csv.DictReader(path.read_text().splitlines()))
+    flows = [flow for pattern in SCOPES for flow in shipped_atlas(pattern).flows]
+    assert {row["point"] for row in rows} == {flow.key for flow in flows}
+    assert path.read_text() == (data_folder("results") / "atlas" / "flows.csv").read_text()
+    assert main(command) == 2
 
 
 def test_a_washboard_with_no_entry_of_its_own_is_rated_by_the_atlas():

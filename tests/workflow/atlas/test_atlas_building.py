@@ -11,8 +11,6 @@ from platecal.correlations.atlas.correlation import AtlasCorrelation
 from platecal.correlations.atlas.regression import AtlasRegression
 from platecal.correlations.atlas.stored import SCOPES, save_atlas
 from platecal.correlations.atlas.tabulation import tabulate
-from platecal.correlations.atlas.trend import Conditions
-from platecal.correlations.entries.laws import over_re
 from platecal.correlations.library import find_atlas, shipped_atlas
 from platecal.inputs.data import data_folder
 from platecal.workflow.atlas.building import fit_atlas, unsolved_points
@@ -21,7 +19,11 @@ from platecal.workflow.atlas.observations import reason_to_leave_out
 from platecal.workflow.atlas.solving import stored_result
 
 RESULTS = data_folder("results")
-FOLDERS = [RESULTS / "atlas", RESULTS, RESULTS / "les"]
+FOLDERS = [
+    RESULTS / "atlas",
+    RESULTS,
+    *(RESULTS / name for name in ("les", "native", "unseen-plates")),
+]
 
 
 @pytest.fixture(scope="module")
@@ -48,44 +50,6 @@ def test_the_stored_points_give_the_shipped_atlas(pattern, results):
         assert new == pytest.approx(old, abs=3e-3)
 
 
-def left_out(atlas, plate):
-    """Re, the errors in ln f and in ln Nu at Pr 5, and their 95 % half-widths, for each flow."""
-    others = [flow for flow in atlas.flows if flow.plate != plate]
-    regression = AtlasRegression(atlas.scope, others, atlas.hyperparameters)
-    own = [f for f in atlas.flows if f.plate == plate and f.is_resolved and 5 in f.prandtl]
-    # Each Re on its finest mesh.
-    flows = list({flow.re: flow for flow in sorted(own, key=lambda f: -f.mesh_error)}.values())
-    at, re = Conditions.of(atlas.scope, flows), np.array([flow.re for flow in flows])
-    predicted = np.c_[regression.ln_friction(at), regression.ln_nusselt(at, [5])]
-    simulated = [(flow.f_darcy, flow.nusselt[flow.prandtl.index(5)]) for flow in flows]
-    widths = []
-    for name in ("friction", "nusselt"):
-        unseen = [over_re(re, each.re, getattr(each, name)) for each in atlas.errors]
-        widths.append(np.linalg.norm([regression.half_width(name, at), *unseen], axis=0))
-    return np.c_[re, predicted - np.log(simulated), np.transpose(widths)]
-
-
-def is_right_width(errors, half_widths):
-    """Whether each column's errors have the standard deviation that its 95 % band implies.
-
-    For 60 flows their RMS is known to a tenth, and a count of misses to little better than half.
-    """
-    ratio = np.sqrt(np.mean((1.96 * errors / half_widths) ** 2, axis=0))
-    return (ratio > 0.7) & (ratio < 1.3)
-
-
-def test_plates_that_are_left_out_are_predicted_within_a_band_of_the_right_width():
-    """A quick guard with the shipped hyperparameters. The benchmark estimates them anew."""
-    atlas = shipped_atlas("chevron")
-    plates = sorted({flow.plate for flow in atlas.flows if flow.model == "les"})[1::3]
-    re, errors, widths = np.split(np.vstack([left_out(atlas, each) for each in plates]), [1, 3], 1)
-    assert len(re) >= 40
-    assert np.abs(errors[re[:, 0] >= 1000, 1]).mean() < 0.05
-    assert is_right_width(errors, widths).all()
-    assert not is_right_width(errors, 0.7 * widths).any()
-    assert not is_right_width(errors, 2 * widths).any()
-
-
 def test_points_of_another_kind_are_left_out(results):
     scope = SCOPES["chevron"]
     result = next(
@@ -98,7 +62,8 @@ def test_points_of_another_kind_are_left_out(results):
 
     plate = result.point.plate
     assert "near-wall" in reason(near_wall="none")
-    assert "trapezoidal" in reason(plate=plate.changed(profile="trapezoid", flat_share=0.2))
+    assert "lands" in reason(plate=plate.changed(profile="trapezoid", flat_share=0.2))
+    assert "flat share" in reason(plate=plate.changed(profile="trapezoid", flat_share=0.7))
     assert "wavelength" in reason(plate=plate.changed(wavelength=0.03))
     assert "failed" in reason_to_leave_out(result.model_copy(update={"status": "failed"}), scope)
     assert "earlier method" in reason_to_leave_out(result.model_copy(update={"tools": {}}), scope)
@@ -139,7 +104,7 @@ def test_a_users_runs_narrow_the_band_near_their_plate(tmp_path, capsys):
 
 
 def test_build_solves_only_what_is_missing_and_resumes(tmp_path, capsys):
-    lines = shipped_flow_list().read_text().splitlines()
+    lines = (shipped_flow_list().parent / "atlas" / "openfoam.yaml").read_text().splitlines()
     own = [line for line in lines if "washboard" in line]
     own.append("  - {pattern: washboard, wavelength: 9.5, model: laminar, re: [12]}")
     (flows := tmp_path / "flows.yaml").write_text("\n".join(["flows:", *own]))

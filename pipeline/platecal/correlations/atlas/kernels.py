@@ -4,8 +4,9 @@ After Kennedy and O'Hagan (2000), with the mesh as a fidelity as in Tuo, Wu and 
 departure from the trend is a sum of independent Matérn processes, each with a known weight:
 
     (1 - s) laminar + s turbulent + w transition          the converged answer
+    + s ln(Re / 2500) exponent                            the trend's exponent of Re may be off
     + [trapezoid] corners + blockage · joints             what a sine with no joints lacks
-    + (h / h_coarse)^1.5 mesh                             what OpenFOAM's pooled bias misses
+    + (h / h_coarse)^1.5 (mesh + s ln(Re / 2500) growth)  what OpenFOAM's pooled bias misses
     + max((h / h_coarse)^1.5 - 1, 0) draft                a draft mesh does not converge so yet
     + [one period] w region                               it may suppress the instability
     + [k-ε] (offset + ln(Re / 4000) drift)                the error of k-ε
@@ -29,7 +30,9 @@ _WEIGHTS = (
     "laminar",
     "turbulent",
     "transition",
+    "exponent",
     "mesh",
+    "mesh exponent",
     "draft",
     "onset",
     "region",
@@ -38,6 +41,8 @@ _WEIGHTS = (
 )
 # The standard deviation of the window round the transition, in ln Re.
 _TRANSITION_WIDTH = 0.7
+# About this Re, where most flows lie, an error in the exponent of Re turns the curve.
+_MIDDLE_RE = 2500
 # The bounds of a length scale, in the units of `Conditions` and in ln Pr.
 _SMOOTH = {
     "re": (1.0, 6.0),
@@ -107,8 +112,9 @@ def inputs_of(
     past = trend.past_transition(at)
     share, window = unsteady_share(past), np.exp(-((past / _TRANSITION_WIDTH) ** 2) / 2)
     drift = is_k_epsilon * (at.ln_re - np.log(4000))
-    mesh = mesh_error, np.maximum(mesh_error - 1, 0), window * mesh_error**2
-    weights = 1.0, 1 - share, share, window, *mesh, window * is_one_period, is_k_epsilon, drift
+    rise = share * (at.ln_re - np.log(_MIDDLE_RE))
+    mesh = mesh_error, rise * mesh_error, np.maximum(mesh_error - 1, 0), window * mesh_error**2
+    weights = 1.0, 1 - share, share, window, rise, *mesh, window * is_one_period, is_k_epsilon, drift
     return np.column_stack(np.broadcast_arrays(*at, ln_pr, *weights))
 
 
@@ -141,6 +147,8 @@ def level_kernel(scope: Scope) -> Any:
     converged += _process("transition", flow, 0.04, _LOCAL) + _scatter("one", 0.01)
     mesh = _process("mesh", sine, 0.02) + _scatter("mesh", 0.01) + _scatter("onset", 0.01)
     mesh += _process("draft", sine, 0.03) + _process("region", sine, 0.04, _LOCAL)
+    converged += _process("exponent", sine[1:], 0.03)
+    mesh += _process("mesh exponent", sine[1:], 0.03)
     model = _process("k-epsilon", sine, 0.08) + _process("drift", sine[1:], 0.06)
     # Unbounded, this scatter can take the place of the transition's whole shape.
     converged += _scatter("transition", 0.01, most=0.04)
