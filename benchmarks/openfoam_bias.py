@@ -1,4 +1,4 @@
-"""Fit the mesh bias of OpenFOAM's LES to the atlas's points.
+"""Fit the mesh bias of OpenFOAM's LES to the points of cases/atlas/openfoam-bias.yaml.
 
     python benchmarks/openfoam_bias.py [--write]
 
@@ -14,8 +14,9 @@ from scipy.stats import t as student
 from solving import stored
 
 from platecal.cfd.records import CellResult
+from platecal.inputs.data import data_folder
 from platecal.inputs.files import write_atomic
-from platecal.workflow.atlas.flow_list import listed_points, shipped_flow_list
+from platecal.workflow.atlas.flow_list import listed_points
 from platecal.workflow.corrections import openfoam_bias
 from platecal.workflow.corrections.openfoam_bias import Bias, LesBias, relative_cell_size
 
@@ -25,9 +26,9 @@ AT_PR_5 = PRANDTL.index(5)
 ORDERS = (1, 2)
 
 
-def atlas_les() -> list[CellResult]:
-    """Each of OpenFOAM's LES in the atlas whose mesh bias has set in, on whichever mesh."""
-    points = listed_points(shipped_flow_list())
+def listed_les() -> list[CellResult]:
+    """Each listed LES whose mesh bias has set in, on whichever mesh."""
+    points = listed_points(data_folder("cases") / "atlas" / "openfoam-bias.yaml")
     own = [point for point in points if (point.solver, point.model) == ("openfoam", "les")]
     wanted = [point for point in own if point.re >= openfoam_bias.ONSET_RE[1]]
     results = [stored(point, FOLDER) for point in wanted]
@@ -108,7 +109,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--write", action="store_true")
     options = parser.parse_args()
-    bias = fit_bias(atlas_les())
+    bias = fit_bias(listed_les())
     print(f"The LES's mesh bias in ln, on the coarse mesh, of order {bias.order:.2f}:")
     for name, each in ("Nu", bias.nusselt), ("f", bias.friction):
         print(

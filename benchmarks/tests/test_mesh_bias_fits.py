@@ -28,7 +28,7 @@ def test_the_analysis_of_variance_finds_the_scatter_between_groups():
 
 
 def test_the_stored_points_give_openfoams_stored_bias():
-    bias, stored = openfoam_bias.fit_bias(openfoam_bias.atlas_les()), shipped_les_bias()
+    bias, stored = openfoam_bias.fit_bias(openfoam_bias.listed_les()), shipped_les_bias()
     assert bias.nusselt.model_dump() == pytest.approx(stored.nusselt.model_dump(), abs=1e-3)
     assert bias.friction.model_dump() == pytest.approx(stored.friction.model_dump(), abs=1e-3)
 

@@ -2,46 +2,38 @@
 flows:
   - {pattern: chevron, angle: 18, wavelength: 2, model: laminar, re: [10, 35], mesh: medium}
   - {pattern: chevron, angle: 18, wavelength: 2, model: laminar, re: [200]}
-  - {pattern: chevron, angle: 18, wavelength: 2, model: les, re: [380, 650, 1000, 3200]}
+  - {pattern: chevron, angle: 18, wavelength: 2, model: les, re: [380, 650]}
   - {pattern: chevron, angle: 18, wavelength: 2, model: k-epsilon, re: [12000, 40000]}
   - {pattern: chevron, angle: 18, wavelength: 5, model: laminar, re: [10, 45], mesh: medium}
   - {pattern: chevron, angle: 18, wavelength: 5, model: laminar, re: [230]}
-  - {pattern: chevron, angle: 18, wavelength: 5, model: les, re: [440, 750, 1200, 4000]}
+  - {pattern: chevron, angle: 18, wavelength: 5, model: les, re: [440, 750]}
   - {pattern: chevron, angle: 18, wavelength: 5, model: k-epsilon, re: [4000, 12000, 40000]}
   - {pattern: chevron, angle: 20, wavelength: 3.3, model: laminar, re: [10, 55], mesh: medium}
   - {pattern: chevron, angle: 20, wavelength: 3.3, model: laminar, re: [180]}
   - {pattern: chevron, angle: 20, wavelength: 3.3, model: les, re: [340, 580]}
   - {pattern: chevron, angle: 22, wavelength: 4.5, model: laminar, re: [100], mesh: medium}
   - {pattern: chevron, angle: 24, wavelength: 2.5, model: laminar, re: [90], mesh: medium}
-  - {pattern: chevron, angle: 24, wavelength: 5, model: les, re: [2000]}
   - {pattern: chevron, angle: 27, wavelength: 3.8, model: laminar, re: [10, 35], mesh: medium}
   - {pattern: chevron, angle: 27, wavelength: 3.8, model: laminar, re: [200]}
-  - {pattern: chevron, angle: 27, wavelength: 3.8, model: les, re: [380, 650, 1000, 4000]}
+  - {pattern: chevron, angle: 27, wavelength: 3.8, model: les, re: [380, 650]}
   - {pattern: chevron, angle: 27, wavelength: 3.8, model: k-epsilon, re: [4000, 12000, 40000]}
   - {pattern: chevron, angle: 28, wavelength: 2.3, model: laminar, re: [14, 55], mesh: medium}
   - {pattern: chevron, angle: 28, wavelength: 2.3, model: laminar, re: [180]}
   - {pattern: chevron, angle: 28, wavelength: 2.3, model: les, re: [340, 580]}
-  - {pattern: chevron, angle: 29, wavelength: 4, model: les, re: [2500], mesh: medium}
-  - {pattern: chevron, angle: 30, wavelength: 2, model: les, re: [2000], prandtl: [5]}
   - {pattern: chevron, angle: 30, wavelength: 3, model: laminar, re: [25], mesh: medium}
-  - {pattern: chevron, angle: 30, wavelength: 3, model: les, re: [3200], mesh: medium}
   - {pattern: chevron, angle: 30, wavelength: 5, model: laminar, re: [10, 45], mesh: medium}
   - {pattern: chevron, angle: 30, wavelength: 5, model: laminar, re: [230]}
   - {pattern: chevron, angle: 30, wavelength: 5, model: les, re: [440, 750]}
   - {pattern: chevron, angle: 35, wavelength: 3.7, model: laminar, re: [85], mesh: medium}
-  - {pattern: chevron, angle: 35, wavelength: 4.5, model: les, re: [1500, 4000]}
   - {pattern: chevron, angle: 35, wavelength: 4.5, model: k-epsilon, re: [4000]}
   - {pattern: chevron, angle: 36, wavelength: 2, model: laminar, re: [180]}
   - {pattern: chevron, angle: 36, wavelength: 2, model: les, re: [500]}
-  - {pattern: chevron, angle: 36, wavelength: 5, model: les, re: [1000]}
   - {pattern: chevron, angle: 38, wavelength: 2.5, model: laminar, re: [28], mesh: medium}
   - {pattern: chevron, angle: 38, wavelength: 3.3, model: laminar, re: [10, 55], mesh: medium}
   - {pattern: chevron, angle: 38, wavelength: 3.3, model: laminar, re: [110, 200]}
   - {pattern: chevron, angle: 38, wavelength: 3.3, model: les, re: [360]}
-  - {pattern: chevron, angle: 38, wavelength: 3.6, model: les, re: [2000], mesh: medium}
   - {pattern: chevron, angle: 38, wavelength: 3.6, model: k-epsilon, re: [2000]}
   - {pattern: chevron, angle: 38, wavelength: 4.5, model: laminar, re: [22], mesh: medium}
-  - {pattern: chevron, angle: 42, wavelength: 2.5, model: les, re: [1000, 2500]}
   - {pattern: chevron, angle: 42, wavelength: 2.5, model: k-epsilon, re: [2500]}
   - {pattern: chevron, angle: 43, wavelength: 5, model: laminar, re: [10, 45], mesh: medium}
   - {pattern: chevron, angle: 43, wavelength: 5, model: laminar, re: [140, 250]}
@@ -49,23 +41,17 @@ flows:
   - {pattern: chevron, angle: 43, wavelength: 5, model: k-epsilon, re: [4000, 12000, 40000]}
   - {pattern: chevron, angle: 45, wavelength: 2, model: laminar, re: [14, 55], mesh: medium}
   - {pattern: chevron, angle: 45, wavelength: 2, model: laminar, re: [110, 200]}
-  - {pattern: chevron, angle: 45, wavelength: 2, model: les, re: [2000], mesh: medium, prandtl: [5]}
   - {pattern: chevron, angle: 45, wavelength: 2, model: les, re: [360]}
-  - {pattern: chevron, angle: 45, wavelength: 2, model: les, re: [2000], prandtl: [5]}
   - {pattern: chevron, angle: 45, wavelength: 2, model: k-epsilon, re: [3200, 12000, 40000]}
   - {pattern: chevron, angle: 45, wavelength: 3, model: laminar, re: [20], mesh: medium}
   - {pattern: chevron, angle: 45, wavelength: 4, model: laminar, re: [30], mesh: medium}
   - {pattern: chevron, angle: 45, wavelength: 4, model: laminar, re: [150]}
   - {pattern: chevron, angle: 45, wavelength: 4, model: laminar, re: [30], mesh: fine}
-  - {pattern: chevron, angle: 45, wavelength: 4, model: les, re: [1000, 4000]}
   - {pattern: chevron, angle: 45, wavelength: 4, model: les, re: [500], prandtl: [0.7, 5, 30, 150, 1000]}
   - {pattern: chevron, angle: 45, wavelength: 4, model: k-epsilon, re: [4000, 12000, 40000]}
   - {pattern: chevron, angle: 48, wavelength: 3.2, model: laminar, re: [250]}
   - {pattern: chevron, angle: 48, wavelength: 4.6, model: laminar, re: [70], mesh: medium}
-  - {pattern: chevron, angle: 49, wavelength: 3.5, model: les, re: [2000], mesh: medium}
   - {pattern: chevron, angle: 49, wavelength: 3.5, model: k-epsilon, re: [2000]}
-  - {pattern: chevron, angle: 50, wavelength: 3, model: les, re: [3200], mesh: medium}
-  - {pattern: chevron, angle: 50, wavelength: 3, model: les, re: [1000]}
   - {pattern: chevron, angle: 50, wavelength: 3, model: k-epsilon, re: [3200]}
   - {pattern: chevron, angle: 50, wavelength: 3.3, model: laminar, re: [70], mesh: medium}
   - {pattern: chevron, angle: 52, wavelength: 3.5, model: laminar, re: [11], mesh: medium}
@@ -75,26 +61,18 @@ flows:
   - {pattern: chevron, angle: 53, wavelength: 2.6, model: les, re: [350]}
   - {pattern: chevron, angle: 54, wavelength: 3.2, model: laminar, re: [24], mesh: medium}
   - {pattern: chevron, angle: 54, wavelength: 3.9, model: laminar, re: [33], mesh: medium}
-  - {pattern: chevron, angle: 55, wavelength: 3.7, model: les, re: [2000], prandtl: [0.7, 5, 30, 150, 1000]}
-  - {pattern: chevron, angle: 55, wavelength: 4, model: les, re: [1500, 5000]}
   - {pattern: chevron, angle: 55, wavelength: 4, model: k-epsilon, re: [5000]}
   - {pattern: chevron, angle: 55, wavelength: 5, model: laminar, re: [10, 35], mesh: medium}
   - {pattern: chevron, angle: 55, wavelength: 5, model: laminar, re: [90, 150]}
-  - {pattern: chevron, angle: 55, wavelength: 5, model: les, re: [350, 1000, 3200]}
+  - {pattern: chevron, angle: 55, wavelength: 5, model: les, re: [350]}
   - {pattern: chevron, angle: 55, wavelength: 5, model: k-epsilon, re: [3200, 12000, 40000]}
-  - {pattern: chevron, angle: 56, wavelength: 2.6, model: les, re: [2000], mesh: medium}
   - {pattern: chevron, angle: 58, wavelength: 3.4, model: laminar, re: [31], mesh: medium}
   - {pattern: chevron, angle: 58, wavelength: 3.8, model: laminar, re: [14, 45], mesh: medium}
   - {pattern: chevron, angle: 58, wavelength: 3.8, model: laminar, re: [100, 170]}
   - {pattern: chevron, angle: 58, wavelength: 3.8, model: les, re: [400]}
   - {pattern: chevron, angle: 58, wavelength: 3.8, model: k-epsilon, re: [4000, 12000, 40000]}
-  - {pattern: chevron, angle: 60, wavelength: 2, model: les, re: [2000], prandtl: [5]}
   - {pattern: chevron, angle: 60, wavelength: 3, model: laminar, re: [22], mesh: medium}
-  - {pattern: chevron, angle: 60, wavelength: 3, model: les, re: [3200], mesh: medium}
-  - {pattern: chevron, angle: 60, wavelength: 3, model: les, re: [3200], mesh: fine, prandtl: [5]}
-  - {pattern: chevron, angle: 60, wavelength: 3.8, model: les, re: [3200], mesh: medium}
   - {pattern: chevron, angle: 60, wavelength: 3.8, model: k-epsilon, re: [3200]}
-  - {pattern: chevron, angle: 60, wavelength: 4, model: les, re: [10000]}
   - {pattern: chevron, angle: 60, wavelength: 4, model: k-epsilon, re: [10000]}
   - {pattern: chevron, angle: 60, wavelength: 4.7, model: laminar, re: [36], mesh: medium}
   - {pattern: chevron, angle: 62, wavelength: 2.6, model: laminar, re: [22], mesh: medium}
@@ -105,7 +83,6 @@ flows:
   - {pattern: chevron, angle: 63, wavelength: 2.2, model: les, re: [350]}
   - {pattern: chevron, angle: 63, wavelength: 2.2, model: k-epsilon, re: [3200, 12000, 40000]}
   - {pattern: chevron, angle: 63, wavelength: 3.3, model: laminar, re: [26], mesh: medium}
-  - {pattern: chevron, angle: 65, wavelength: 3.7, model: les, re: [1000, 2000, 4000]}
   - {pattern: chevron, angle: 65, wavelength: 3.7, model: k-epsilon, re: [2000, 4000]}
   - {pattern: chevron, angle: 65, wavelength: 4.4, model: laminar, re: [10, 55], mesh: medium}
   - {pattern: chevron, angle: 65, wavelength: 4.4, model: laminar, re: [80, 140]}
@@ -113,18 +90,17 @@ flows:
   - {pattern: chevron, angle: 65, wavelength: 4.4, model: k-epsilon, re: [4000, 12000, 40000]}
   - {pattern: chevron, angle: 66, wavelength: 3.2, model: laminar, re: [40], mesh: medium}
   - {pattern: chevron, angle: 66, wavelength: 3.9, model: laminar, re: [24], mesh: medium}
-  - {pattern: chevron, angle: 66, wavelength: 4.2, model: les, re: [2000], mesh: medium}
   - {pattern: chevron, angle: 69, wavelength: 2.8, model: laminar, re: [24], mesh: medium}
   - {pattern: chevron, angle: 70, wavelength: 4.4, model: laminar, re: [34], mesh: medium}
   - {pattern: chevron, angle: 72, wavelength: 2, model: laminar, re: [10, 35], mesh: medium}
   - {pattern: chevron, angle: 72, wavelength: 2, model: laminar, re: [90, 150]}
-  - {pattern: chevron, angle: 72, wavelength: 2, model: les, re: [350, 1000, 3200]}
+  - {pattern: chevron, angle: 72, wavelength: 2, model: les, re: [350]}
   - {pattern: chevron, angle: 72, wavelength: 3.4, model: laminar, re: [14, 45], mesh: medium}
   - {pattern: chevron, angle: 72, wavelength: 3.4, model: laminar, re: [100, 170]}
   - {pattern: chevron, angle: 72, wavelength: 3.4, model: les, re: [400]}
   - {pattern: chevron, angle: 72, wavelength: 5, model: laminar, re: [10, 55], mesh: medium}
   - {pattern: chevron, angle: 72, wavelength: 5, model: laminar, re: [80, 140]}
-  - {pattern: chevron, angle: 72, wavelength: 5, model: les, re: [320, 1000, 4000]}
+  - {pattern: chevron, angle: 72, wavelength: 5, model: les, re: [320]}
   - {pattern: chevron, angle: 72, wavelength: 5, model: k-epsilon, re: [4000]}
   - {pattern: washboard, wavelength: 3, model: laminar, re: [10, 40], mesh: medium}
   - {pattern: washboard, wavelength: 3, model: laminar, re: [100, 200, 250]}
@@ -179,10 +155,10 @@ flows:
   - {pattern: cupcake, wavelength: 10, model: laminar, re: [120, 280]}
   - {pattern: cupcake, wavelength: 10, model: les, re: [550, 2000]}
   - {pattern: cupcake, wavelength: 10, model: k-epsilon, re: [2000, 12000, 40000]}
-  - {pattern: chevron, angle: 25, wavelength: 3, model: les, re: [500, 1000, 3200, 5000]}
-  - {pattern: chevron, angle: 30, wavelength: 3, model: les, re: [500, 1000, 3200, 10000]}
-  - {pattern: chevron, angle: 45, wavelength: 3, model: les, re: [500, 1000, 3200, 10000]}
-  - {pattern: chevron, angle: 60, wavelength: 3, model: les, re: [500, 1000, 3200, 10000]}
-  - {pattern: chevron, angle: 65, wavelength: 3, model: les, re: [500, 1000, 3200, 10000]}
+  - {pattern: chevron, angle: 25, wavelength: 3, model: les, re: [500]}
+  - {pattern: chevron, angle: 30, wavelength: 3, model: les, re: [500]}
+  - {pattern: chevron, angle: 45, wavelength: 3, model: les, re: [500]}
+  - {pattern: chevron, angle: 60, wavelength: 3, model: les, re: [500]}
+  - {pattern: chevron, angle: 65, wavelength: 3, model: les, re: [500]}
   - {pattern: washboard, wavelength: 6, model: les, re: [500, 1000, 3200, 5000, 10000]}
   - {pattern: cupcake, wavelength: 6, model: les, re: [500, 1000, 3200, 7000]}

@@ -146,6 +146,14 @@ def test_the_entry_says_that_its_mesh_error_is_not_that_of_the_raw_points():
     assert "leave of the raw points" in error(CorrectedSweep(STUDY, PLATE, solved), "mesh").method
 
 
+def test_a_coarse_mesh_moves_the_extrapolation_and_a_draft_does_not():
+    def factor(mesh, departure):
+        return shipped_native_bias().extrapolate(native(3000, mesh, departure=departure)).factor
+
+    assert factor("coarse", 0.97) == pytest.approx(factor("coarse", 1))
+    assert np.all(factor("medium", 0.97) > 1.005 * factor("medium", 1))
+
+
 def test_meshes_that_depart_from_the_rule_widen_the_band():
     assert np.all(band(2000, 8000, departure=0.75) > 0.2)
 

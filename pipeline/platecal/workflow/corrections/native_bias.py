@@ -76,8 +76,10 @@ class NativeBias(BaseModel, SolverErrors):
         noise = coarser.standard_errors**2 + finer.standard_errors**2
         noise += misfit**2 * (coarser_share**2 + share**2)
         variance = noise + (scatter * step) ** 2
-        factor = np.exp((mean + surprise * scatter**2 * step / variance) * share)
-        prior_weight = noise / variance
+        # A draft mesh is outside the asymptotic range, so its departure would only add noise.
+        prior_weight = 1.0 if coarser.mesh == "draft" else noise / variance
+        own = (1 - prior_weight) * surprise / np.maximum(step, 1e-9)
+        factor = np.exp((mean + own) * share)
         own_error = self.coverage_factor * share * np.sqrt(scatter**2 * prior_weight + misfit**2)
         # A change that the rule cannot explain, as between two regimes, gets a convergence index.
         unexplained = np.maximum(np.abs(surprise) - COVERAGE_FACTOR * np.sqrt(variance), 0)

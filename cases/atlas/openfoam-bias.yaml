@@ -1,0 +1,38 @@
+# The flows over which benchmarks/openfoam_bias.py pools the mesh bias of OpenFOAM's LES.
+lists: [openfoam.yaml]
+flows:
+  - {pattern: chevron, angle: 18, wavelength: 2, model: les, re: [1000, 3200]}
+  - {pattern: chevron, angle: 18, wavelength: 5, model: les, re: [1200, 4000]}
+  - {pattern: chevron, angle: 24, wavelength: 5, model: les, re: [2000]}
+  - {pattern: chevron, angle: 27, wavelength: 3.8, model: les, re: [1000, 4000]}
+  - {pattern: chevron, angle: 29, wavelength: 4, model: les, re: [2500], mesh: medium}
+  - {pattern: chevron, angle: 30, wavelength: 2, model: les, re: [2000], prandtl: [5]}
+  - {pattern: chevron, angle: 30, wavelength: 3, model: les, re: [3200], mesh: medium}
+  - {pattern: chevron, angle: 35, wavelength: 4.5, model: les, re: [1500, 4000]}
+  - {pattern: chevron, angle: 36, wavelength: 5, model: les, re: [1000]}
+  - {pattern: chevron, angle: 38, wavelength: 3.6, model: les, re: [2000], mesh: medium}
+  - {pattern: chevron, angle: 42, wavelength: 2.5, model: les, re: [1000, 2500]}
+  - {pattern: chevron, angle: 45, wavelength: 2, model: les, re: [2000], mesh: medium, prandtl: [5]}
+  - {pattern: chevron, angle: 45, wavelength: 2, model: les, re: [2000], prandtl: [5]}
+  - {pattern: chevron, angle: 45, wavelength: 4, model: les, re: [1000, 4000]}
+  - {pattern: chevron, angle: 49, wavelength: 3.5, model: les, re: [2000], mesh: medium}
+  - {pattern: chevron, angle: 50, wavelength: 3, model: les, re: [3200], mesh: medium}
+  - {pattern: chevron, angle: 50, wavelength: 3, model: les, re: [1000]}
+  - {pattern: chevron, angle: 55, wavelength: 3.7, model: les, re: [2000], prandtl: [0.7, 5, 30, 150, 1000]}
+  - {pattern: chevron, angle: 55, wavelength: 4, model: les, re: [1500, 5000]}
+  - {pattern: chevron, angle: 55, wavelength: 5, model: les, re: [1000, 3200]}
+  - {pattern: chevron, angle: 56, wavelength: 2.6, model: les, re: [2000], mesh: medium}
+  - {pattern: chevron, angle: 60, wavelength: 2, model: les, re: [2000], prandtl: [5]}
+  - {pattern: chevron, angle: 60, wavelength: 3, model: les, re: [3200], mesh: medium}
+  - {pattern: chevron, angle: 60, wavelength: 3, model: les, re: [3200], mesh: fine, prandtl: [5]}
+  - {pattern: chevron, angle: 60, wavelength: 3.8, model: les, re: [3200], mesh: medium}
+  - {pattern: chevron, angle: 60, wavelength: 4, model: les, re: [10000]}
+  - {pattern: chevron, angle: 65, wavelength: 3.7, model: les, re: [1000, 2000, 4000]}
+  - {pattern: chevron, angle: 66, wavelength: 4.2, model: les, re: [2000], mesh: medium}
+  - {pattern: chevron, angle: 72, wavelength: 2, model: les, re: [1000, 3200]}
+  - {pattern: chevron, angle: 72, wavelength: 5, model: les, re: [1000, 4000]}
+  - {pattern: chevron, angle: 25, wavelength: 3, model: les, re: [1000, 3200, 5000]}
+  - {pattern: chevron, angle: 30, wavelength: 3, model: les, re: [1000, 3200, 10000]}
+  - {pattern: chevron, angle: 45, wavelength: 3, model: les, re: [1000, 3200, 10000]}
+  - {pattern: chevron, angle: 60, wavelength: 3, model: les, re: [1000, 3200, 10000]}
+  - {pattern: chevron, angle: 65, wavelength: 3, model: les, re: [1000, 3200, 10000]}
