@@ -4,7 +4,7 @@ import math
 import re
 from difflib import get_close_matches
 from functools import cache, lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 from CoolProp import CoolProp
@@ -75,7 +75,9 @@ def fluid_model(name: str) -> "tuple[str, TransportModel | Blend]":
             raise InputError(
                 "CoolProp lacks its mixing parameters; choose a similar blend"
             ) from None
-        composition = BlendComposition(listed.fluid_names(), listed.get_mass_fractions())
+        composition = BlendComposition(
+            tuple(listed.fluid_names()), tuple(listed.get_mass_fractions())
+        )
     components = tuple(map(_component_name, composition.components))
     if len(components) == 1:
         return fluid_model(components[0])
@@ -93,7 +95,9 @@ class Pure(Substance):
     def __init__(self, name: str, liquid: bool | None = None) -> None:
         self.name, self.transport = fluid_model(name)
         self.liquid, self.is_water = liquid, self.name == "Water"
-        self.state, self.missing = self.transport.state(), self.transport.missing
+        # A blend's state has the same methods as CoolProp's.
+        self.state = cast(CoolProp.AbstractState, self.transport.state())
+        self.missing = self.transport.missing
 
     def saturation(self, pressure: float, quality: float = 0.0) -> float | None:
         """The bubble point (`quality` 0) or dew point (1) in K; None where there is none."""
@@ -114,9 +118,9 @@ class Pure(Substance):
 
     def bow(self, pressure: float) -> float:
         """The b of `glide_share`, at a pressure in Pa."""
-        return (
-            0.0 if isinstance(self.transport, TransportModel) else self.state.envelope.bow(pressure)
-        )
+        if isinstance(self.transport, TransportModel):
+            return 0.0
+        return self.transport.envelope.bow(pressure)
 
     def _melting_point(self, pressure: float) -> float:
         if self.is_water:

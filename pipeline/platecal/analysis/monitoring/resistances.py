@@ -131,12 +131,8 @@ def resistances(rig: Rig, flow: Numbers, inlet: Numbers, outlet: Numbers) -> Res
     usual = [
         getattr(rig, name).flow or np.median(own) for name, own in zip(SIDES, flow, strict=True)
     ]
-    parts = [
-        _rated(
-            rig, *(each[:, start : start + _CASES_AT_ONCE] for each in (flow, inlet, outlet)), usual
-        )
-        for start in range(0, flow.shape[1], _CASES_AT_ONCE)
-    ]
+    batches = (slice(n, n + _CASES_AT_ONCE) for n in range(0, flow.shape[1], _CASES_AT_ONCE))
+    parts = [_rated(rig, flow[:, n], inlet[:, n], outlet[:, n], usual) for n in batches]
     return Resistances(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
 
 

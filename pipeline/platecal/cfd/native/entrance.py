@@ -70,7 +70,12 @@ def thermal_entrance(point: CellPoint, length: float) -> ThermalEntrance:
         rates = transfer_units / (periods * step)
         nusselt.append([measure.nusselt(grid, point.re, pr, 1.0, rate) for rate in rates])
         imbalances.append(imbalance)
-    return ThermalEntrance(periods * period, np.transpose(nusselt), np.array(imbalances), result)
+    return ThermalEntrance(
+        np.multiply(periods, period, dtype=float),
+        np.transpose(nusselt),
+        np.array(imbalances),
+        result,
+    )
 
 
 def _march(

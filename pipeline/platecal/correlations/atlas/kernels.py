@@ -112,9 +112,9 @@ def inputs_of(
     past = trend.past_transition(at)
     share, window = unsteady_share(past), np.exp(-((past / _TRANSITION_WIDTH) ** 2) / 2)
     drift = is_k_epsilon * (at.ln_re - np.log(4000))
-    rise = share * (at.ln_re - np.log(_MIDDLE_RE))
+    rise, region = share * (at.ln_re - np.log(_MIDDLE_RE)), window * is_one_period
     mesh = mesh_error, rise * mesh_error, np.maximum(mesh_error - 1, 0), window * mesh_error**2
-    weights = 1.0, 1 - share, share, window, rise, *mesh, window * is_one_period, is_k_epsilon, drift
+    weights = 1.0, 1 - share, share, window, rise, *mesh, region, is_k_epsilon, drift
     return np.column_stack(np.broadcast_arrays(*at, ln_pr, *weights))
 
 

@@ -113,7 +113,7 @@ def _joints(
 ) -> ShapeEffect:
     scope, axes, splines = regression.scope, sine["friction"].axes, {}
     grid, largest = _grid(scope, axes), scope.largest_contact_diameter or 0
-    most = joint_blockage(largest, np.exp(axes[2].sites()), 0.0)[:, None]
+    most = joint_blockage(largest, np.exp(axes[2].sites())[:, None], 0.0)
     re, *plate = _grid(scope, few)
     for name in _LEAST_EXPONENTS:
         effect = _values(regression, name, *grid, np.nan, largest) - _values(

@@ -33,7 +33,7 @@ _TURBULENT_RE = 1000
 
 def _shape(keys: Mapping[str, Any]) -> dict[str, Any]:
     """A plate's keys that set its shape, with lengths in depths and the defaults filled in."""
-    shape = _DEFAULTS | {"offset": DEFAULT_OFFSETS.get(keys["pattern"])}
+    shape: dict[str, Any] = _DEFAULTS | {"offset": DEFAULT_OFFSETS.get(keys["pattern"])}
     for key, value in keys.items():
         if value is not None and key not in _NOT_COMPARED:
             shape[key] = value / keys["depth"] if key in _LENGTHS else value
