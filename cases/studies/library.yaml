@@ -10,8 +10,7 @@ plates:
   - ../../geometry/cupcake.yaml
 reynolds: [10, 30, 60, 200, 10000, 40000]
 prandtl: [1, 5, 30]
-solver: openfoam
-laminar_mesh: medium
+laminar_mesh: coarse
 anchors: [500, 1000, 3200]
 extra_anchors:
   chevron-25: [5000]

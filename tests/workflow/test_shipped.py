@@ -10,10 +10,11 @@ import pytest
 
 from platecal import evaluate, export_correlation
 from platecal.cfd.mesh.grid import CONTACT_FLOOR, LES_CONTACT_FLOOR
-from platecal.cfd.openfoam.cell.solver import PointSolver
+from platecal.cfd.solvers import solve_cell
 from platecal.correlations.entries.laws import over_re
 from platecal.correlations.library import find_entry
 from platecal.inputs.data import data_folder
+from platecal.workflow.atlas.solving import stored_result
 from platecal.workflow.corrections import known_errors
 from platecal.workflow.outputs.entries import StudyResults
 from platecal.workflow.paths import RunFolder
@@ -37,15 +38,15 @@ def test_the_stored_points_are_those_of_the_study_and_all_usable(shipped):
     assert all(result.usable for _, result in shipped.results())
 
 
-@pytest.mark.parametrize("re", [30, 3200])
-def test_a_shipped_point_is_solved_the_same_today(tmp_path, shipped, re):
+@pytest.mark.parametrize(("re", "model"), [(30, "laminar"), (3200, "k-epsilon")])
+def test_a_shipped_point_is_solved_the_same_today(tmp_path, shipped, re, model):
     (stored,) = (
         result
         for plate, result in shipped.results()
-        if (plate.label, result.point.re, result.point.model) == ("chevron-45", re, "k-epsilon")
+        if (plate.label, result.point.re, result.point.model) == ("chevron-45", re, model)
         and result.point.extent == "aligned"
     )
-    today = PointSolver(stored.point, tmp_path).solve()[0].answer
+    today = solve_cell(stored.point, tmp_path, tmp_path / "fields.npz").answer
     assert today.f_darcy == pytest.approx(stored.answer.f_darcy, rel=0.01)
     assert today.nusselt == pytest.approx(stored.answer.nusselt, rel=0.01)
 
@@ -70,8 +71,7 @@ def test_the_band_of_an_entry_without_strips_covers_every_edge_effect(shipped):
             assert np.all(np.abs(effect) <= over_re(np.array(edges.re), known.re, allowed))
 
 
-def test_the_bands_cover_the_effects_of_the_floor_and_of_a_doubled_cell(shipped):
-    usual = {result.point: result.answer for _, result in shipped.results()}
+def test_the_bands_cover_the_effects_of_the_floor_and_of_a_doubled_cell():
     seen = 0
     for varied in map(load_result, (RESULTS.root / "mesh-study" / "points").iterdir()):
         point, new = varied.point, varied.answer
@@ -79,7 +79,8 @@ def test_the_bands_cover_the_effects_of_the_floor_and_of_a_doubled_cell(shipped)
         # The LES that sets the level cancels what k-ε alone makes of the floor.
         if new.model == "k-epsilon" or not (doubled or point.floor):
             continue
-        old = usual[point.model_copy(update={"floor": None, "extent": "aligned"})]
+        usual = point.model_copy(update={"floor": None, "extent": "aligned"})
+        old = stored_result(usual, [RESULTS.root / "les"]).answer
         known, times = known_errors.CELL, 1
         if not doubled:
             usual_floor = LES_CONTACT_FLOOR if new.model == "les" else CONTACT_FLOOR
@@ -94,20 +95,35 @@ def test_the_bands_cover_the_effects_of_the_floor_and_of_a_doubled_cell(shipped)
 
 
 def test_a_value_above_the_highest_anchor_warns():
-    assert not evaluate("chevron-45", 10_000, 5).warnings
-    for name, angle in (("washboard", None), ("chevron", 50)):
-        (warning,) = evaluate(name, 12_000, 5, angle=angle).warnings
+    for name, angle in (("chevron-45", None), ("washboard", None), ("chevron", 50)):
+        at, above = (evaluate(name, re, 5, angle=angle).warnings for re in (10_000, 12_000))
+        (warning,) = set(above) - set(at)
         assert "highest LES anchor, at 10,000" in warning
+
+
+def test_a_caveat_on_some_flows_is_given_for_those_flows_and_in_an_export(tmp_path):
+    assert not evaluate("chevron-60", 3200, 5).warnings
+    (caveat,) = evaluate("chevron-60", [3200, 9000], 5).warnings
+    assert "for its coarse mesh" in caveat
+    assert caveat in export_correlation("chevron-60", tmp_path / "law.py", format="python")
 
 
 def test_an_export_is_valid_only_up_to_the_highest_anchor(tmp_path):
     export_correlation("chevron", tmp_path / "law.py", format="python", angle=50)
-    with pytest.warns(UserWarning, match="outside the range 10 to 10000"):
+    with pytest.warns(UserWarning, match="outside the range 0.1 to 10000"):
         runpy.run_path(str(tmp_path / "law.py"))["nusselt"](12_000, 5)
 
 
+@pytest.mark.parametrize("angle", [25, 30, 45, 60, 65])
+def test_a_chevrons_entry_agrees_with_the_atlas(angle):
+    re = np.geomspace(1000, 10_000, 7)
+    entry, atlas = evaluate(f"chevron-{angle}", re, 5), evaluate("chevron", re, 5, angle=angle)
+    assert np.abs(np.log(entry.Nu / atlas.Nu)).mean() < 0.06
+    assert np.abs(np.log(entry.f_darcy / atlas.f_darcy)).mean() < 0.1
+
+
 def test_a_soft_chevron_warns_that_a_whole_plate_has_more_friction():
-    (warning,) = evaluate("chevron-30", 5000, 5).warnings
+    (warning,) = evaluate("chevron-30", 3000, 5).warnings
     assert "corrugated field alone" in warning
 
 

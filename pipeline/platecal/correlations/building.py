@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from platecal.core.errors import InputError
+from platecal.core.notices import as_notice
 from platecal.correlations.entries.family import Family, LeftOut, spline_weights
 from platecal.correlations.entries.fitted import Entry
 from platecal.correlations.entries.laws import Array, Fit, over_re
@@ -112,6 +113,7 @@ def build_entry(
     >>> build_entry("mine", points).nusselt.plain.formula()
     '0.3 Re^0.7000 at Pr 1'
     """
+    notices = list(map(as_notice, warnings))
     try:
         usable, rows, remarks = _usable(points)
         start = turbulent_start([p.Re for p in usable if p.model == "laminar"], plate)
@@ -141,7 +143,10 @@ def build_entry(
             errors=list(errors),
             edges=edges,
             anchors=list(anchors),
-            warnings=list(warnings),
+            warnings=list(map(str, notices)),
+            warning_ranges={
+                str(n): n.values["re_range"] for n in notices if "re_range" in n.values
+            },
             notes=[*notes, *remarks],
             model=model or all_of(p.model for p in usable),
             mesh=mesh or all_of(p.mesh for p in usable),

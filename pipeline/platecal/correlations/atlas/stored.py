@@ -3,14 +3,14 @@
 import json
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
-from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
+from pydantic import Field, model_validator
 
 from platecal.correlations.atlas.splines import Spline
 from platecal.correlations.base import SHAPE_KEYS, Coverage
 from platecal.correlations.entries.laws import NonNegative, Positive, Stored, check_axis
-from platecal.correlations.entries.parts import EntryHeader, ErrorComponent
+from platecal.correlations.entries.parts import EntryHeader, ErrorComponent, optional
 from platecal.inputs.files import write_atomic
 
 AtlasPattern = Literal["chevron", "washboard", "cupcake"]
@@ -19,21 +19,9 @@ Limits = tuple[Positive, Positive]
 REFERENCE_PRANDTL = 5.0
 # What stands for the angle of a pattern that has none, in degrees.
 NO_ANGLE = 45.0
-_OPTIONAL_KEYS = {
-    *("largest_flat_share", "largest_contact_diameter", "flat_share", "contact_diameter"),
-    *("lands", "joints", "unknown_profile", "is_one_period"),
-}
 
 
-class _WithShapes(Stored):
-    """The optional keys are stored only where they are set, so that digests do not move."""
-
-    @model_serializer(mode="wrap")
-    def _without_unset_shapes(self, dump: SerializerFunctionWrapHandler) -> Any:
-        return {k: v for k, v in dump(self).items() if v is not None or k not in _OPTIONAL_KEYS}
-
-
-class Scope(_WithShapes):
+class Scope(Stored):
     """The plates and flows that an atlas answers for. Lengths are in pressing depths."""
 
     pattern: AtlasPattern
@@ -42,8 +30,8 @@ class Scope(_WithShapes):
     default_wavelength: Positive
     re: Limits = (10, 40_000)
     pr: Limits = (0.7, 1000)
-    largest_flat_share: Positive | None = None
-    largest_contact_diameter: Positive | None = None
+    largest_flat_share: Positive | None = optional()
+    largest_contact_diameter: Positive | None = optional()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -71,22 +59,22 @@ SCOPES = {
 }
 
 
-class SimulatedFlow(_WithShapes):
+class SimulatedFlow(Stored):
     """One flow through a periodic cell. An unsteady one is extrapolated in the cell size."""
 
     key: str = Field(description="The name of the point's file")
     angle: Positive = NO_ANGLE
     wavelength: Positive
-    flat_share: NonNegative | None = Field(default=None, description="Null for a sine")
-    contact_diameter: Positive | None = None
+    flat_share: NonNegative | None = optional("Null for a sine")
+    contact_diameter: Positive | None = optional()
     re: Positive
     model: Literal["laminar", "les", "k-epsilon"]
     mesh_error: NonNegative = Field(
         default=0.0, description="Of OpenFOAM's LES, relative to that on its coarse mesh"
     )
     is_finest: bool = True
-    is_one_period: Literal[True] | None = Field(
-        default=None, description="Set where one period may be too few for the transition"
+    is_one_period: Literal[True] | None = optional(
+        "Set where one period may be too few for the transition"
     )
     f_darcy: Positive
     f_error: NonNegative = Field(description="The relative standard error")
@@ -143,7 +131,7 @@ class ShapeEffect(HalfWidths):
     friction: Spline
 
 
-class Atlas(EntryHeader, _WithShapes):
+class Atlas(EntryHeader):
     """Nu and Darcy's f of the periodic cell of one pattern.
 
     The splines give logarithms. Their axes are ln Re, the angle in degrees, ln of the wavelength in
@@ -158,13 +146,12 @@ class Atlas(EntryHeader, _WithShapes):
     nusselt_error: Spline = Field(description="At Pr 5")
     exponent_error: Spline = Field(description="Of the mean exponent of Pr, from Pr 5")
     friction_error: Spline
-    lands: ShapeEffect | None = Field(
-        default=None,
-        description="Of a trapezoid, with the flat share as a last axis. Its errors are the whole",
+    lands: ShapeEffect | None = optional(
+        "Of a trapezoid, with the flat share as a last axis. Its errors are the whole",
     )
-    joints: ShapeEffect | None = Field(default=None, description="For each unit of blockage")
-    unknown_profile: HalfWidths | None = Field(
-        default=None, description="The spread of real profiles and joints of one enlargement"
+    joints: ShapeEffect | None = optional("For each unit of blockage")
+    unknown_profile: HalfWidths | None = optional(
+        "The spread of real profiles and joints of one enlargement"
     )
     errors: list[ErrorComponent] = Field(description="Those that the regression cannot see")
     edges: EdgeEffect | None = None

@@ -248,7 +248,9 @@ class EntryCorrelation(BandedCorrelation):
                 ]
             remarks += beyond
         remarks += plate_remarks(entry.geometry, channel)
-        return remarks + self._on_width(re, channel) + entry.caveats
+        # With no Pr, as in an export, the entry as a whole is asked about.
+        caveats = entry.caveats if pr is None else entry.caveats_at(re)
+        return remarks + self._on_width(re, channel) + caveats
 
     def _fit(self, quantity: Quantity) -> Fit:
         if (fit := getattr(self.entry, quantity)) is None:

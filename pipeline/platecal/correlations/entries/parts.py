@@ -30,8 +30,9 @@ def _one_line(text: str) -> str:
     return text
 
 
-def _is_none(value: Any) -> bool:
-    return value is None
+def optional(description: str | None = None) -> Any:
+    """Return a field that is stored only where it is set, so that older digests do not move."""
+    return Field(default=None, description=description, exclude_if=lambda value: value is None)
 
 
 Line = Annotated[str, AfterValidator(_one_line)]
@@ -65,6 +66,11 @@ class EntryHeader(Stored):
     source: Line = Field(description="Where the points came from")
     conventions: Conventions = Conventions()
     warnings: list[Line] = Field(default=[], description="Repeated by every evaluation")
+    warning_ranges: dict[Line, tuple[NonNegative, Positive | None]] = Field(
+        default={},
+        exclude_if=lambda ranges: not ranges,
+        description="For a warning that concerns only some flows, their lowest and highest Re",
+    )
     notes: list[Line] = Field(default=[], description="Remarks on the fit")
     tools: dict[Line, Line] = Field(default={}, description="The version of each tool")
     method_version: Line | None = None
@@ -77,6 +83,15 @@ class EntryHeader(Stored):
         return [
             Notice(next((code for start, code in starts if text.startswith(start)), "caveat"), text)
             for text in self.warnings
+        ]
+
+    def caveats_at(self, re: Values) -> list[str]:
+        """Return the `caveats` that concern any of these flows."""
+        limits = [self.warning_ranges.get(text, (0, None)) for text in self.warnings]
+        return [
+            caveat
+            for caveat, (low, high) in zip(self.caveats, limits, strict=True)
+            if np.any((low <= re) & (re <= (high or np.inf)))
         ]
 
     @property
@@ -125,8 +140,8 @@ class Geometry(Stored):
     flat_share: NonNegative | None = None
     cup_diameter: Positive | None = None
     # Stored only where they are set, so that the digests of other entries do not move.
-    contact_diameter: NonNegative | None = Field(default=None, exclude_if=_is_none)
-    second_angle: Positive | None = Field(default=None, exclude_if=_is_none)
+    contact_diameter: NonNegative | None = optional()
+    second_angle: Positive | None = optional()
 
     @property
     def mean_gap(self) -> float:

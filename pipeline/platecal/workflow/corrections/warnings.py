@@ -87,6 +87,7 @@ def entry_warnings(study: Study, curve: CorrectedSweep) -> list[str]:
                 "cells, so Nu is too high there and the band is wide; set `laminar_mesh: fine`",
                 key="laminar_mesh",
                 re=min(diffused),
+                re_range=_nearest_to(diffused, [result.point.re for result in results]),
             )
         )
     factors = {
@@ -102,6 +103,7 @@ def entry_warnings(study: Study, curve: CorrectedSweep) -> list[str]:
                 "which can be too much on a gentle pattern; check it with a finer `mesh`",
                 key="mesh",
                 re=min(coarse),
+                re_range=_nearest_to(coarse, list(factors)),
                 rise=max(factors.values()) - 1,
             )
         )
@@ -166,6 +168,14 @@ def without_anchors(plate: Plate, near_wall: str, model: str = "k-epsilon") -> s
     if plate.pattern == "flat":
         return FLAT_K_EPSILON
     return PLAIN_K_EPSILON if near_wall == "none" else UNANCHORED
+
+
+def _nearest_to(chosen: list[float], solved: list[float]) -> tuple[float, float | None]:
+    """The range of Re that is nearer, in ln, to the `chosen` flows than to the other `solved`."""
+    low, high = min(chosen), max(chosen)
+    below = max((re for re in solved if re < low), default=0)
+    above = min((re for re in solved if re > high), default=None)
+    return round((low * below) ** 0.5, 1), above and round((high * above) ** 0.5, 1)
 
 
 def _is_diffused(result: CellResult) -> bool:

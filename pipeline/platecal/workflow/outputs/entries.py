@@ -226,7 +226,7 @@ class StudyResults:
             doubt=curve.kriging_error,
             anchors=curve.anchored_at,
             edges=curve.edges,
-            warnings=list(map(str, self._warnings(number))),
+            warnings=self._warnings(number),
             source=source,
             tools=_tools(results),
             method_version=self.plan.method_version,
