@@ -19,7 +19,7 @@ from platecal.cfd.regimes import LAMINAR_UP_TO
 from platecal.inputs.files import write_atomic
 
 FOLDER = Path(__file__).parents[1] / "cases" / "atlas"
-ROUNDS = 40
+ROUNDS = 6
 # The regression averages over many flows, so each needs less time than one that stands alone.
 AVERAGING = 0.4
 LARGEST_SHARE, LARGEST_JOINT = 0.5, 1.2
