@@ -25,4 +25,4 @@ def test_the_native_solver_takes_over_where_k_epsilon_has_no_steady_state(tmp_pa
     assert "keeps oscillating" in result.notes[0]
     water = Properties(density=1000, cp=4000, viscosity=1e-3, conductivity=0.8)
     region = cell_region(result, tmp_path / "fields.npz", water, core=300, wall=350)
-    assert region.instantaneous and region.channels[0].velocity[..., 0].mean() > 0
+    assert not region.instantaneous and region.channels[0].velocity[..., 0].mean() > 0

@@ -151,7 +151,8 @@ def test_a_second_variable_is_fitted_by_group(fit):
 
 def test_an_entry_describes_one_group(fit, tmp_path):
     out = tmp_path / "own.json"
-    assert "--where `angle=0`" in fit(ANGLES, "--out", out)[2] and not out.exists()
+    refusal = fit(ANGLES, "--by", "angle", "--out", out)[2]
+    assert "--where `angle=0`" in refusal and not out.exists()
     assert "it has `0`, `10`, `25`" in fit(ANGLES, "--where", "angle=5")[2]
     assert "did you mean `angle`" in fit(ANGLES, "--by", "angel")[2]
     assert fit(ANGLES, "--out", out, "--where", "Angle=10.0")[0] == 0

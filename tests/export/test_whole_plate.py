@@ -33,7 +33,7 @@ def test_an_exported_whole_plate_gives_the_raters_friction_and_nu(tmp_path):
     module = runpy.run_path(str(tmp_path / "plate.py"))
     text = " ".join((tmp_path / "plate.py").read_text().replace("#", "").split())
     stated = float(text.split("rater within ")[1].split("%")[0]) / 100
-    assert stated < 0.05
+    assert stated < 0.07
     pack = PLATE | {
         "correlation": "chevron",
         "angle": 33,

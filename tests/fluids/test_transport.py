@@ -30,7 +30,8 @@ def codes(rating):
 def test_a_given_u_needs_only_cp(cp):
     sized = size(CP_ONLY.changed({"hot.fluid": {"cp": cp}}))
     assert (sized.duty, sized.area) == pytest.approx((157.5e3, 5.389), rel=1e-4)
-    assert (sized.hot.density, sized.hot.Pr, sized.warnings) == (None, None, [])
+    assert (sized.hot.density, sized.hot.Pr) == (None, None)
+    assert [each.code for each in sized.notices] == ["constant-u"]
     assert "nan" not in [text for table in datasheet(sized) for row in table.rows for text in row]
     json.dumps(sweep(sized.inputs, {"cold.fluid.cp": [4000, 4200]}).rows, allow_nan=False)
 

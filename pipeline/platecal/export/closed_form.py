@@ -20,9 +20,10 @@ from platecal.export.description import Range, Subject
 from platecal.export.formula import Formula
 
 # In ln, at every Re and Pr of the range.
-CLOSE_ENOUGH, MOST_TERMS = 0.01, 32
-_BREAKS_IN_RE = sorted({float(f"{re:.2g}") for re in np.geomspace(15, 6000, 21)})
-_SHARPNESS, _BREAKS_IN_PR, _BREAKS_IN_PECLET = (2.0, 6.0), (3, 20, 150), (100, 400, 2000, 10_000)
+CLOSE_ENOUGH, MOST_TERMS = 0.01, 40
+_BREAKS_IN_RE = sorted({float(f"{re:.2g}") for re in [1, 3, 7, *np.geomspace(15, 6000, 21)]})
+_SHARPNESS, _BREAKS_IN_PR = (2.0, 6.0), (3, 20, 150)
+_BREAKS_IN_PECLET = (20, 100, 400, 2000, 10_000)
 # The range of a correlation that states none.
 _ANY_RE, _ANY_PR = (10.0, 40_000.0), (0.7, 1000.0)
 # Where the plain power law that an export also quotes is fitted.
@@ -62,7 +63,7 @@ def fit_closed_form(
     of_pr = _factors_of_pr()[: None if prandtl else 1]
     terms = list(product(_factors_of_re(), of_pr))
     numbers = np.geomspace(*prandtl, 13) if prandtl else [1.0]
-    re, pr = (each.ravel() for each in np.meshgrid(np.geomspace(*reynolds, 101), numbers))
+    re, pr = (each.ravel() for each in np.meshgrid(np.geomspace(*reynolds, 141), numbers))
     wanted = np.log(values(re, pr))
     columns = np.transpose(
         [np.ones_like(re) * first(re, pr) * second(re, pr) for first, second in terms]

@@ -18,7 +18,9 @@ from platecal.correlations.whole_plate.correlation import (
 from platecal.export.description import Range, Subject
 
 # The whole plate's factors are written as polynomials in ln Re, of the least degree that fits so.
-_CLOSE_ENOUGH, _HIGHEST_DEGREE = 0.005, 8
+_CLOSE_ENOUGH, _HIGHEST_DEGREE = 0.005, 12
+# Below this Re they are level.
+_CREEPING_RE = 5.0
 _FLAGS = "--width, --port-distance and --port-diameter"
 
 
@@ -76,7 +78,7 @@ def with_scope(subject: Subject, dimensions: PlateDimensions) -> Subject:
 def _fitted_factor(re: Any, ratio: Any, limits: Range) -> tuple[Any, float]:
     """`ratio` as a function of Re that is level beyond `limits`, and its largest error in ln."""
     middle, half = np.mean(np.log(limits)), max(np.ptp(np.log(limits)) / 2, 1e-9)
-    x = (np.log(re) - middle) / half
+    x = np.clip((np.log(re) - middle) / half, -1, 1)
     for degree in range(_HIGHEST_DEGREE + 1):
         polynomial = Polynomial.fit(x, np.log(ratio), degree, domain=[-1, 1])
         if (error := np.abs(polynomial(x) - np.log(ratio)).max()) < _CLOSE_ENOUGH:
@@ -106,11 +108,12 @@ def _whole_plate(subject: Subject, width: float, distance: float, ports: Ports) 
         port_distance=distance,
     )
     re, friction = np.geomspace(*limits, 200), None
+    varying = max(limits[0], min(_CREEPING_RE, limits[1] / 10)), limits[1]
     ratio = whole.nusselt(re, 1.0, channel) / cell.nusselt(re, 1.0, subject.channel)
-    heat_factor, error = _fitted_factor(re, ratio, limits)
+    heat_factor, error = _fitted_factor(re, ratio, varying)
     if (cell_friction := subject.friction) is not None:
         ratio = whole.friction(re, channel) / cell.friction(re, subject.channel)
-        friction_factor, friction_error = _fitted_factor(re, ratio, limits)
+        friction_factor, friction_error = _fitted_factor(re, ratio, varying)
         error = max(error, friction_error)
 
         def friction(at: Any) -> Any:

@@ -39,7 +39,8 @@ def test_one_run_far_from_the_prior_is_given_back(codes, prior):
     result = calibrate(duty, pd.DataFrame([run]), prior=prior)
     rating = rate(duty, correlation=result.entry.correlation())
     assert (rating.hot.dp, rating.cold.dp) == pytest.approx((4440, 46900), rel=0.02)
-    assert (rating.hot.outlet, rating.cold.outlet) == pytest.approx((293.15, 287.55), abs=0.15)
+    # The run's own imbalance is worth 0.14 K of the hot outlet, and a sensor's error 0.1 K more.
+    assert (rating.hot.outlet, rating.cold.outlet) == pytest.approx((293.15, 287.55), abs=0.25)
     assert prior == "martin" or "prior-conflict" in codes(result)
     assert "note" not in codes(result)
 

@@ -26,7 +26,6 @@ def flow(re, wavelength, model, error, noise=0.0):
         wavelength=wavelength,
         re=re,
         model=model,
-        mesh_error=float(model == "les"),
         f_darcy=friction * error,
         f_error=noise,
         prandtl=[1, 5, 30],

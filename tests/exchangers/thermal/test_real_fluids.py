@@ -101,7 +101,7 @@ def test_a_huge_pack_reaches_its_inner_pinch_and_no_further(sample):
 
 @pytest.mark.parametrize("action", [rate, size])
 def test_a_target_that_crosses_inside_is_refused(sample, action):
-    with pytest.raises(InputError, match=r"would cross by 7\.60 K inside"):
+    with pytest.raises(InputError, match=r"would cross by 7\.6 K inside"):
         action(sample("co2-pinch"))
 
 

@@ -19,6 +19,8 @@ from platecal.correlations.entries.laws import Array
 
 # Below this Re inertia plays no part: f·Re is constant, and Nu follows Re·Pr alone.
 _CREEPING_RE = 1.0
+# About here inertia takes over.
+_INERTIAL_RE = 100.0
 _KNOT_SPACING = 0.32
 # Nu rises with Re and with Pr, if only by this exponent, and f·Re never falls.
 _LEAST_EXPONENTS = {"nusselt": 0.001, "friction": -1.0}
@@ -120,6 +122,9 @@ def _joints(
             regression, name, *grid
         )
         effect /= joint_blockage(largest, grid[2], None)
+        if name == "friction":
+            # No obstacle lowers the drag of a creeping flow.
+            effect -= np.minimum(effect[0], 0) / (1 + (grid[0] / _INERTIAL_RE) ** 2)
         least = -_JOINTS_SHARE * _spare_slope(sine[name], name) / most
         splines[name] = interpolating_spline(axes, effect, {0: least})
         at = Conditions.at(scope, np.maximum(re, _CREEPING_RE), *plate)

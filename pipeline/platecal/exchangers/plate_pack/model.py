@@ -61,18 +61,17 @@ _ENTRANCE_NOTED = 5e-4
 POWER_LAW_CHECKED, _INDICES_CHECKED = 60.0, (0.2, 1.5)
 
 
-def _varies_strongly(streams: Streams, solution: ThermalSolution) -> tuple[Numbers, Numbers]:
-    """Where either stream's viscosity does, and where either one's cp does."""
+def _variation(streams: Streams, solution: ThermalSolution) -> tuple[Numbers, Numbers]:
+    """How far either stream's viscosity varies, and its cp, in ln. Above 1 that is strongly."""
     heat = solution.heat(streams)
-    viscosity: Numbers = False
-    cp: Numbers = False
+    viscosity: Numbers = 0.0
+    cp: Numbers = 0.0
     for side in streams.sides:
         if not side.is_constant:
             path = side.table.at(np.linspace(side.inlet, side.outlet(heat), 9))
-            most, least = path.viscosity.max(axis=0), path.viscosity.min(axis=0)
-            viscosity = viscosity | (most > STRONG_VISCOSITY * least)
-            cp = cp | (path.cp.max(axis=0) > STRONG_CP * path.cp.min(axis=0))
-    return viscosity, cp
+            viscosity = np.fmax(viscosity, np.ptp(np.log(path.viscosity), axis=0))
+            cp = np.fmax(cp, np.ptp(np.log(path.cp), axis=0))
+    return viscosity / np.log(STRONG_VISCOSITY), cp / np.log(STRONG_CP)
 
 
 def _nears_saturation(streams: Streams, solution: ThermalSolution) -> Numbers:
@@ -261,10 +260,12 @@ class PlatePackModel(SegmentedModel):
     def needs_segments(self, streams: Streams, mean: ThermalSolution) -> tuple[Numbers, Numbers]:
         if self.pack.segments == 1:
             return False, False
-        viscosity, cp = _varies_strongly(streams, mean)
+        viscosity, cp = _variation(streams, mean)
         # End effects are solved with mean properties. Only a strongly varying cp outweighs that.
-        varies = cp if self.pack.end_effects else cp | viscosity | (self.pack.segments is not None)
-        return varies | _nears_saturation(streams, mean), varies
+        variation = cp if self.pack.end_effects else np.maximum(cp, viscosity)
+        is_stated = not self.pack.end_effects and self.pack.segments is not None
+        wanted = (variation > 1) | is_stated | _nears_saturation(streams, mean)
+        return wanted, np.clip(variation - 1, is_stated, 1)
 
     def bands_known(self, re: Numbers, pr: Numbers) -> tuple[bool, bool]:
         return self.correlations.bands_known(re, pr)
@@ -305,7 +306,7 @@ class PlatePackModel(SegmentedModel):
         found += [text for text in hot if text in cold]
         found += prefixed("hot side: ", (text for text in hot if text not in cold))
         found += prefixed("cold side: ", (text for text in cold if text not in hot))
-        if self.pack.end_effects and np.any(np.logical_or(*_varies_strongly(streams, solution))):
+        if self.pack.end_effects and np.any(np.maximum(*_variation(streams, solution)) > 1):
             text = "the properties vary strongly, but `end_effects` uses their mean values"
             found.append(Notice("mean-properties", text, "exchanger.end_effects"))
         for side, own in zip(streams.sides, transfer[:2], strict=True):

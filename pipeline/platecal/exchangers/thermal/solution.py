@@ -50,7 +50,7 @@ class ThermalSolution(NamedTuple):
     transfer: HeatTransfer
     duty_per_kelvin: Numbers
     marched: Numbers = False
-    # Where the properties vary too much for the effects that are found with their means.
+    # From 0 to 1: how far the properties vary too much for the effects found with their means.
     varies: Numbers = False
     # Each segment's coefficients, where it was marched. The correlation's range is checked on them.
     local: HeatTransfer | None = None

@@ -134,11 +134,11 @@ class PackChannels:
         return uneven / self.blocks.duty_per_kelvin(ua, hot, cold) - 1
 
     def _applied_part(self, change: Numbers, varies: Numbers) -> Numbers:
-        """End effects are found with mean properties, so not where those vary strongly."""
+        """End effects are found with mean properties, so they fade as those vary strongly."""
         if self._fade is None:
             return 0.0
         start, end = self._fade
-        return np.where(varies, 0, change) * np.clip((np.abs(change) - start) / (end - start), 0, 1)
+        return (1 - varies) * change * np.clip((np.abs(change) - start) / (end - start), 0, 1)
 
     def automatic_end_effect(
         self, ua: Numbers, hot: Numbers, cold: Numbers, varies: Numbers
