@@ -121,12 +121,16 @@ def meshes(bias: NativeBias) -> str:
     return table(["Flow", "Δ⁺", "Nu", *each, "f", *each], rows)
 
 
+def at_pr_5(point: CellPoint) -> Level:
+    level, n = stored(point, FOLDER).answer, point.prandtl.index(5)
+    only = {"nusselt": (level.nusselt[n],), "nusselt_error": (level.nusselt_error[n],)}
+    return level.model_copy(update=only)
+
+
 def variations() -> str:
     rows = []
     for label, usual, keys in VARIATIONS:
-        old, new = (
-            stored(point, FOLDER).answer for point in (usual, usual.model_copy(update=keys))
-        )
+        old, new = map(at_pr_5, (usual, usual.model_copy(update=keys)))
         rows.append([label, name(usual), change(new, old, 1), change(new, old, 0)])
     return table(["Change", "Flow", "Nu", "f"], rows)
 

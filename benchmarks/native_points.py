@@ -51,6 +51,15 @@ VARIATIONS = [
     ("2 × 2 periods for one", native(SOFT, 1500), {"periods": 2}),
     ("2 × 2 periods for one", native(SOFT, RE, **LONG), {"periods": 2, "averaging": 2}),
     ("2 × 2 periods for one", native(HARD, 1500), {"periods": 2}),
+    *(
+        (
+            "3 × 3 periods for 2 × 2",
+            native(shape, 1000, prandtl=(1, 5, 30)),
+            {"periods": 3, "prandtl": (5.0,), "averaging": 0.4},
+        )
+        for shape in CHEVRONS
+        if shape.angle > 30
+    ),
     ("one period for 2 × 2", native(TRANSITIONAL, 300), {"periods": 1}),
     ("3 × 3 periods for 2 × 2", native(TRANSITIONAL, 300), {"periods": 3}),
 ]

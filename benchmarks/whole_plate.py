@@ -2,8 +2,8 @@
 
     python benchmarks/whole_plate.py table|reduction|published|plates|mixed|speed
 
-table: write the rater's table. reduction: that table against direct solves. published: against
-three published correlations. plates, mixed: against the solves of benchmarks/plate_runs.py.
+table: write the rater's table. reduction: that table against direct solves. published: a rated
+pack against three published correlations. plates, mixed: against the solves of benchmarks/plate_runs.py.
 speed: the array path with a simulated entry.
 """
 
@@ -82,32 +82,24 @@ def reduction() -> None:
 
 
 def published() -> None:
-    cell, rows = platecal.find_correlation("chevron"), []
-    whole = WholePlateCorrelation(cell, Ports(0.05))
-    # Wavelengths of 3 and of 4 depths.
-    for enlargement, angle, re in product((1.234, 1.14), (30, 45, 60), (1000, 5000)):
-        channel = Channel(
-            angle=angle, enlargement=enlargement, depth=0.003, width=0.163, port_distance=0.392
+    """U and Δp of a water pack by the atlas, over those by each published correlation."""
+    depth, rows = 0.0025, []
+    sine = {"pattern": "chevron", "depth": depth, "wavelength": 3.8 * depth}
+    sine |= {"thickness": 0.0005, "material": "AISI 316"}
+    pressed = sine | {"profile": "trapezoid", "flat_share": 0.3, "contact_diameter": 0.7 * depth}
+    pack = {"plates": 41, "width": 0.163, "length": 0.342, "port_distance": 0.392}
+    pack |= {"port_diameter": 0.05, "manifold": "even"}
+    # The flows give Re near 2,000.
+    hot, cold = ({"fluid": "water", "flow": 2.4, "inlet": inlet} for inlet in (323.15, 293.15))
+    for (name, plate), angle in product({"sine": sine, "pressed": pressed}.items(), (30, 45, 60)):
+        duty = platecal.Duty(
+            exchanger=pack | {"plate": plate | {"angle": angle}}, hot=hot, cold=cold
         )
-        others = [platecal.find_correlation(name).friction(re, channel) for name in PUBLISHED]
-        f, share = whole.friction_parts(re, channel)
-        inside = 0.85 * min(others) <= f <= 1.15 * max(others)
-        heat = whole.nusselt(re, 5, channel) / cell.nusselt(re, 5, channel)
-        values = [f"{each:.2f}" for each in (cell.friction(re, channel), f, *others)]
-        rows.append(
-            [
-                f"{enlargement}",
-                f"{angle}°, {re:,}",
-                *values,
-                "yes" if inside else "no",
-                f"{share:.0%}",
-                f"{heat:.2f}",
-            ]
-        )
-    show(
-        ["φ", "β, Re", "Cell", "Whole plate", *PUBLISHED, "Inside", "Spreading", "Factor on Nu"],
-        rows,
-    )
+        own, *others = (platecal.rate(duty, correlation=each) for each in ("chevron", *PUBLISHED))
+        ratios = [own.U_clean / each.U_clean for each in others]
+        ratios += [own.hot.dp_channel / each.hot.dp_channel for each in others]
+        rows.append([f"{name}, {angle}°", f"{own.hot.Re:,.0f}", *(f"{x:.2f}" for x in ratios)])
+    show(["Plate", "Re", *(f"{q} over {name}" for q in ("U", "Δp") for name in PUBLISHED)], rows)
 
 
 class SameMeshCell(Correlation):

@@ -103,16 +103,21 @@ class AtlasRegression:
         """k-ε has its own dependence on Pr, so only resolved flows are used."""
         usable = [flow for flow in flows if flow.is_resolved and REFERENCE_PRANDTL in flow.prandtl]
         rows = [
-            (number, pr, nusselt / _nearest_to_reference(flow)[1])
+            (number, pr, nusselt / reference[1], error - reference[2])
             for number, flow in enumerate(usable)
-            for pr, nusselt in zip(flow.prandtl, flow.nusselt, strict=True)
+            for reference in [_nearest_to_reference(flow)]
+            for pr, nusselt, error in zip(
+                flow.prandtl, flow.nusselt, flow.nusselt_error, strict=True
+            )
             if not 1 / 1.5 < pr / REFERENCE_PRANDTL < 1.5
         ]
-        numbers, prandtl, ratio = np.transpose(rows)
+        numbers, prandtl, ratio, excess_error = np.transpose(rows)
         at = Conditions.of(self.scope, usable).take(numbers.astype(int))
         expected = self.trend.ln_nusselt(at, prandtl) - self.trend.ln_nusselt(at, REFERENCE_PRANDTL)
         ln_pr = np.log(prandtl / REFERENCE_PRANDTL)
-        return inputs_of(self.trend, at, ln_pr=ln_pr), (np.log(ratio) - expected) / ln_pr, 0 * ln_pr
+        # The Prandtl numbers of one flow share an error, so only its growth with Pr counts.
+        noise = np.abs(excess_error / ln_pr)
+        return inputs_of(self.trend, at, ln_pr=ln_pr), (np.log(ratio) - expected) / ln_pr, noise
 
     def _prandtl_departure(self, at: Conditions, pr: Array | float) -> Array:
         ln_pr = np.log(pr / REFERENCE_PRANDTL)

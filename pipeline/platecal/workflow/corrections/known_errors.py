@@ -95,9 +95,9 @@ LES_AGAINST_DNS = ErrorComponent(
 NATIVE_CELL = ErrorComponent(
     name="cell",
     method="more periods of the pattern, in the native solver",
-    re=[60, 150, 600, 1500, 3200],
-    nusselt=[0, 0.16, 0.16, 0.05, 0.02],
-    friction=[0, 0.2, 0.2, 0.06, 0.04],
+    re=[60, 150, 600, 1000, 1500, 3200],
+    nusselt=[0, 0.16, 0.16, 0.05, 0.05, 0.02],
+    friction=[0, 0.2, 0.2, 0.06, 0.06, 0.04],
 )
 NATIVE_MODEL = ErrorComponent(
     name="LES model",
