@@ -45,6 +45,7 @@ STRATA = [
     Stratum("cupcake", (300, 6000), "coarse", 0.25),
     Stratum("chevron", (0.5, 4), "coarse", 0.75),
     Stratum("washboard", (1500, 5000), "medium", 0.25),
+    Stratum("chevron", (2, 30), "coarse", 7),
 ]
 
 

@@ -3,8 +3,8 @@
     python benchmarks/whole_plate.py table|reduction|published|plates|mixed|speed
 
 table: write the rater's table. reduction: that table against direct solves. published: a rated
-pack against three published correlations. plates, mixed: against the solves of benchmarks/plate_runs.py.
-speed: the array path with a simulated entry.
+pack against three published correlations. plates, mixed: against the solves of
+benchmarks/plate_runs.py. speed: the array path with a simulated entry.
 """
 
 import json

@@ -12,6 +12,13 @@ flows:
   - {pattern: chevron, angle: 56, wavelength: 3.5, flat_share: 0.19, contact_diameter: 0.8, model: laminar, re: [230], prandtl: [5], averaging: 0.4}
   - {pattern: chevron, angle: 52, wavelength: 2.7, flat_share: 0.33, contact_diameter: 1.0, model: les, re: [2900], mesh: medium, prandtl: [5], averaging: 0.4}
   - {pattern: chevron, angle: 21, wavelength: 4.3, model: les, re: [2600], mesh: medium, prandtl: [5], averaging: 0.4}
+  - {pattern: chevron, angle: 71, wavelength: 4.3, flat_share: 0.09, contact_diameter: 1.1, model: laminar, re: [2.1]}
+  - {pattern: chevron, angle: 44, wavelength: 2.8, model: laminar, re: [9.8]}
+  - {pattern: chevron, angle: 22, wavelength: 3.5, model: laminar, re: [4.8]}
+  - {pattern: chevron, angle: 48, wavelength: 2.1, flat_share: 0.3, model: laminar, re: [16]}
+  - {pattern: chevron, angle: 52, wavelength: 4.0, flat_share: 0.32, contact_diameter: 0.9, model: laminar, re: [13]}
+  - {pattern: chevron, angle: 25, wavelength: 2.6, model: laminar, re: [3.0]}
+  - {pattern: chevron, angle: 34, wavelength: 4.9, contact_diameter: 0.6, model: laminar, re: [22]}
   - {pattern: chevron, angle: 43, wavelength: 2.6, flat_share: 0.05, model: les, re: [2700], prandtl: [5], averaging: 0.4}
   - {pattern: chevron, angle: 28, wavelength: 4.2, flat_share: 0.48, contact_diameter: 1.2, model: les, re: [3400], prandtl: [5], averaging: 0.4}
   - {pattern: chevron, angle: 70, wavelength: 3.0, model: les, re: [2300], prandtl: [5], averaging: 0.4}
@@ -28,6 +35,13 @@ flows:
   - {pattern: chevron, angle: 70, wavelength: 3.7, flat_share: 0.2, model: les, re: [2300], mesh: medium, prandtl: [5], averaging: 0.4}
   - {pattern: chevron, angle: 62, wavelength: 3.0, flat_share: 0.15, contact_diameter: 1.1, model: les, re: [2700], mesh: medium, prandtl: [5], averaging: 0.4}
   - {pattern: chevron, angle: 59, wavelength: 2.6, flat_share: 0.06, contact_diameter: 0.7, model: laminar, re: [0.6]}
+  - {pattern: chevron, angle: 61, wavelength: 3.2, flat_share: 0.04, model: laminar, re: [6.9]}
+  - {pattern: chevron, angle: 65, wavelength: 3.7, flat_share: 0.25, contact_diameter: 0.8, model: laminar, re: [29]}
+  - {pattern: chevron, angle: 38, wavelength: 2.2, model: laminar, re: [6.3]}
+  - {pattern: chevron, angle: 29, wavelength: 4.4, contact_diameter: 1.0, model: laminar, re: [12]}
+  - {pattern: chevron, angle: 56, wavelength: 2.9, flat_share: 0.39, model: laminar, re: [3.8]}
+  - {pattern: chevron, angle: 46, wavelength: 4.7, flat_share: 0.48, contact_diameter: 0.5, model: laminar, re: [4.4]}
+  - {pattern: chevron, angle: 19, wavelength: 3.1, flat_share: 0.11, model: laminar, re: [21]}
   - {pattern: chevron, angle: 40, wavelength: 4.8, flat_share: 0.19, contact_diameter: 0.8, model: les, re: [2900], prandtl: [5], averaging: 0.4}
   - {pattern: chevron, angle: 52, wavelength: 3.2, model: les, re: [2800], prandtl: [5], averaging: 0.4}
   - {pattern: chevron, angle: 48, wavelength: 4.5, model: les, re: [2200], prandtl: [5], averaging: 0.4}
@@ -41,6 +55,13 @@ flows:
   - {pattern: chevron, angle: 44, wavelength: 3.9, model: les, re: [3300], mesh: medium, prandtl: [5], averaging: 0.4}
   - {pattern: chevron, angle: 26, wavelength: 2.1, contact_diameter: 0.8, model: les, re: [2200], mesh: medium, prandtl: [5], averaging: 0.4}
   - {pattern: chevron, angle: 31, wavelength: 3.4, model: laminar, re: [1.5]}
+  - {pattern: chevron, angle: 41, wavelength: 3.9, contact_diameter: 1.2, model: laminar, re: [2.6]}
+  - {pattern: chevron, angle: 69, wavelength: 2.5, flat_share: 0.13, model: laminar, re: [8.9]}
+  - {pattern: chevron, angle: 66, wavelength: 3.8, flat_share: 0.42, model: laminar, re: [5.6]}
+  - {pattern: chevron, angle: 39, wavelength: 2.4, flat_share: 0.05, contact_diameter: 0.3, model: laminar, re: [27]}
+  - {pattern: chevron, angle: 20, wavelength: 4.6, flat_share: 0.34, model: laminar, re: [3.4]}
+  - {pattern: chevron, angle: 47, wavelength: 3.1, contact_diameter: 1.1, model: laminar, re: [12]}
+  - {pattern: chevron, angle: 57, wavelength: 4.5, contact_diameter: 1.1, model: laminar, re: [18]}
   - {pattern: chevron, angle: 61, wavelength: 2.4, model: les, re: [3300], prandtl: [5], averaging: 0.4}
   - {pattern: chevron, angle: 60, wavelength: 4.0, flat_share: 0.49, model: les, re: [2200], prandtl: [5], averaging: 0.4}
   - {pattern: chevron, angle: 18, wavelength: 2.5, contact_diameter: 0.9, model: les, re: [3500], prandtl: [5], averaging: 0.4}
@@ -60,6 +81,13 @@ flows:
   - {pattern: cupcake, wavelength: 6.0, model: les, re: [5700], prandtl: [5], averaging: 0.4}
   - {pattern: chevron, angle: 42, wavelength: 3.1, flat_share: 0.18, contact_diameter: 0.9, model: laminar, re: [1.1]}
   - {pattern: washboard, wavelength: 6.5, model: les, re: [3200], mesh: medium, prandtl: [5], averaging: 0.4}
+  - {pattern: chevron, angle: 30, wavelength: 3.0, flat_share: 0.28, contact_diameter: 0.6, model: laminar, re: [4.2]}
+  - {pattern: chevron, angle: 36, wavelength: 3.7, flat_share: 0.08, model: laminar, re: [7.9]}
+  - {pattern: chevron, angle: 63, wavelength: 2.4, contact_diameter: 0.9, model: laminar, re: [2.5]}
+  - {pattern: chevron, angle: 60, wavelength: 4.9, contact_diameter: 0.4, model: laminar, re: [10]}
+  - {pattern: chevron, angle: 33, wavelength: 3.4, flat_share: 0.15, contact_diameter: 1.0, model: laminar, re: [2.3]}
+  - {pattern: chevron, angle: 27, wavelength: 4.1, flat_share: 0.5, model: laminar, re: [17]}
+  - {pattern: chevron, angle: 54, wavelength: 2.7, flat_share: 0.12, contact_diameter: 0.8, model: laminar, re: [5.5]}
   - {pattern: chevron, angle: 55, wavelength: 4.9, flat_share: 0.12, model: les, re: [3700], prandtl: [5], averaging: 0.4}
   - {pattern: chevron, angle: 40, wavelength: 3.1, contact_diameter: 1.2, model: les, re: [2200], prandtl: [5], averaging: 0.4}
   - {pattern: chevron, angle: 28, wavelength: 3.7, flat_share: 0.16, model: les, re: [3400], prandtl: [5], averaging: 0.4}
@@ -70,6 +98,13 @@ flows:
   - {pattern: chevron, angle: 46, wavelength: 2.6, flat_share: 0.16, model: laminar, re: [150], prandtl: [5], averaging: 0.4}
   - {pattern: chevron, angle: 40, wavelength: 2.5, contact_diameter: 1.1, model: les, re: [2800], mesh: medium, prandtl: [5], averaging: 0.4}
   - {pattern: chevron, angle: 61, wavelength: 4.5, flat_share: 0.12, model: les, re: [3200], mesh: medium, prandtl: [5], averaging: 0.4}
+  - {pattern: chevron, angle: 51, wavelength: 3.4, model: laminar, re: [3.1]}
+  - {pattern: chevron, angle: 24, wavelength: 2.1, flat_share: 0.38, contact_diameter: 1.05, model: laminar, re: [15]}
+  - {pattern: chevron, angle: 43, wavelength: 4.2, flat_share: 0.23, model: laminar, re: [7.1]}
+  - {pattern: chevron, angle: 70, wavelength: 2.8, contact_diameter: 0.4, model: laminar, re: [25]}
+  - {pattern: chevron, angle: 69, wavelength: 3.5, flat_share: 0.44, model: laminar, re: [12]}
+  - {pattern: chevron, angle: 42, wavelength: 2.2, flat_share: 0.07, model: laminar, re: [3.7]}
+  - {pattern: chevron, angle: 25, wavelength: 4.3, flat_share: 0.3, model: laminar, re: [29]}
   - {pattern: chevron, angle: 31, wavelength: 2.9, contact_diameter: 0.8, model: les, re: [2600], prandtl: [5], averaging: 0.4}
   - {pattern: chevron, angle: 44, wavelength: 3.9, model: les, re: [4000], prandtl: [5], averaging: 0.4}
   - {pattern: chevron, angle: 58, wavelength: 2.6, flat_share: 0.14, contact_diameter: 1.1, model: les, re: [2100], prandtl: [5], averaging: 0.4}
@@ -86,3 +121,10 @@ flows:
   - {pattern: chevron, angle: 34, wavelength: 4.7, model: les, re: [2400], mesh: medium, prandtl: [5], averaging: 0.4}
   - {pattern: chevron, angle: 23, wavelength: 2.9, contact_diameter: 0.9, model: les, re: [3100], mesh: medium, prandtl: [5], averaging: 0.4}
   - {pattern: chevron, angle: 48, wavelength: 4.3, flat_share: 0.26, model: laminar, re: [3.9]}
+  - {pattern: chevron, angle: 51, wavelength: 2.8, contact_diameter: 0.9, model: laminar, re: [6.3]}
+  - {pattern: chevron, angle: 55, wavelength: 4.8, model: laminar, re: [2.7]}
+  - {pattern: chevron, angle: 28, wavelength: 3.3, flat_share: 0.33, contact_diameter: 0.2, model: laminar, re: [8.7]}
+  - {pattern: chevron, angle: 32, wavelength: 4.0, flat_share: 0.06, model: laminar, re: [4.5]}
+  - {pattern: chevron, angle: 59, wavelength: 2.6, contact_diameter: 1.1, model: laminar, re: [20]}
+  - {pattern: chevron, angle: 62, wavelength: 4.4, model: laminar, re: [4.9]}
+  - {pattern: chevron, angle: 35, wavelength: 2.9, flat_share: 0.22, contact_diameter: 1.2, model: laminar, re: [16]}

@@ -169,9 +169,7 @@ def _extras(rating: Rating[float]) -> dict[str, list[tuple[Any, ...]]]:
 def _sizing(rating: Rating[float]) -> list[tuple[Any, ...]]:
     if not isinstance(rating, Sizing):
         return []
-    found = rating.size_found or {}
     return [
-        *((f"{key} found, in SI", "", value) for key, value in found.items() if key != "area"),
         ("Size set by", "", rating.binding_constraint),
         ("Plates if h alone is at its band's low end", "", rating.plates_at_low_band),
     ]

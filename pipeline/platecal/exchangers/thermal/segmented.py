@@ -70,7 +70,7 @@ class SegmentedModel(ExchangerModel):
         return SEGMENTS * refinement(streams)
 
     def needs_segments(self, streams: Streams, mean: ThermalSolution) -> tuple[Numbers, Numbers]:
-        """Where the `mean` solution will not do, and from 0 to 1 how strongly the properties vary."""
+        """Where the `mean` solution will not do, and from 0 to 1 how far the properties vary."""
         return True, True
 
     def heat_factor(
